@@ -1,0 +1,125 @@
+//! The conditions for absolute monotonicity at `-r` (Gerisch and Weiner 1999, Definition 4).
+
+use std::cmp::Ordering;
+
+use crate::method::{Reduction, Tableau};
+use crate::number::{Field, Matrix, Poly, Ring};
+
+/// The row and column of one of the conditions.
+pub(crate) type Entry = (usize, usize);
+
+/// `X(r) = (I + rK)⁻¹ [K, e] ≥ 0`, where `K` holds `A` and `bᵀ`.
+///
+/// An additive method with the step ratios `r w₁` and `r w₂` has `K = w₁K₁ + w₂K₂` and
+/// `X(r) = (I + rK)⁻¹ [K₁, K₂, e]` (Higueras 2006).
+///
+/// With `P = (I + rK)⁻¹K`, `X(r + h) = (I + hP)⁻¹ X(r)`. So the feasible `r` form an interval from 0,
+/// and it ends where an entry of `X` is zero and that of `PX` is not.
+#[derive(Clone, Debug)]
+pub(crate) struct Conditions<T> {
+    pub(crate) k: Matrix<T>,
+    pub(crate) columns: Matrix<T>,
+    weights: Vec<T>,
+}
+
+impl<T: Ring> Conditions<T> {
+    pub(crate) fn of(tableau: &Tableau<T>) -> Self {
+        Self::additive(std::slice::from_ref(tableau), &[T::one()])
+    }
+
+    pub(crate) fn additive(parts: &[Tableau<T>], weights: &[T]) -> Self {
+        let parts: Vec<Matrix<T>> = parts.iter().map(Tableau::extended).collect();
+        let k = parts.iter().zip(weights).map(|(part, w)| part.scaled(w)).reduce(|x, y| x.plus(&y)).expect("a part");
+        let ones = Matrix::from_column(&vec![T::one(); k.height()]);
+        Self { k, columns: parts.iter().rfold(ones, |rest, part| part.beside(&rest)), weights: weights.to_vec() }
+    }
+
+    pub(crate) fn map<U: Ring>(&self, f: impl Fn(&T) -> U) -> Conditions<U> {
+        Conditions { k: self.k.map(&f), columns: self.columns.map(&f), weights: self.weights.iter().map(f).collect() }
+    }
+
+    /// `P` from `X`.
+    pub(crate) fn slope_matrix(&self, x: &Matrix<T>) -> Matrix<T> {
+        let n = self.k.height();
+        Matrix::from_fn(n, n, |i, j| {
+            T::sum_of_products(self.weights.iter().enumerate().map(|(m, w)| (w, &x[(i, m * n + j)])))
+        })
+    }
+
+    /// The zero entries of a non-negative `X` that turn negative as `r` grows, from its signs alone.
+    pub(crate) fn binding(&self, signs: &Matrix<Ordering>) -> Vec<Entry> {
+        let n = self.k.height();
+        let in_slope =
+            |i, l| self.weights.iter().enumerate().any(|(m, w)| !w.is_zero() && signs[(i, m * n + l)].is_gt());
+        let support: Vec<Vec<usize>> = (0..n).map(|i| (0..n).filter(|&l| in_slope(i, l)).collect()).collect();
+        let falls = |&(i, j): &Entry| support[i].iter().any(|&l| signs[(l, j)].is_gt());
+        signs.indexed().filter(|(_, sign)| sign.is_eq()).map(|(entry, _)| entry).filter(falls).collect()
+    }
+
+    /// `det(I + rK)`.
+    pub(crate) fn determinant(&self) -> Poly<T> {
+        self.k.pencil_determinant().reflected()
+    }
+
+    /// One row of `X(r)` times the determinant, as polynomials in `r`.
+    pub(crate) fn numerators(&self, row: usize, determinant: &Poly<T>) -> Vec<Poly<T>> {
+        let n = self.k.height();
+        let unit: Vec<T> = (0..n).map(|j| T::int((j == row).into())).collect();
+        let adjugate = self.k.pencil_adjugate_row(&unit, &determinant.reflected());
+        let powers = adjugate.iter().map(|p| p.coefficients().len()).max().unwrap_or(0);
+        let terms = Matrix::from_fn(powers, n, |power, l| adjugate[l].coefficient(power)).times(&self.columns);
+        (0..self.columns.width()).map(|j| Poly::new(terms.column(j)).reflected()).collect()
+    }
+}
+
+impl<T: Field> Conditions<T> {
+    /// `X(r)`; `None` if `I + rK` is or may be singular.
+    pub(crate) fn at(&self, r: &T) -> Option<Matrix<T>> {
+        self.k.pencil(r).solve(&self.columns)
+    }
+}
+
+impl Conditions<f64> {
+    /// The entries of `X(r)` below `-tolerance`, on the scale of Shu–Osher weights.
+    pub(crate) fn violations(&self, r: f64, tolerance: f64) -> Option<Vec<Entry>> {
+        let (x, last) = (self.at(&r)?, self.columns.width() - 1);
+        let violates =
+            |&((_, j), x): &(Entry, &f64)| x.is_nan() || x * if j == last { 1.0 } else { r.max(1.0) } < -tolerance;
+        Some(x.indexed().filter(violates).map(|(entry, _)| entry).collect())
+    }
+
+    /// A guess at the radius; `None` if it seems infinite.
+    ///
+    /// The entries that bind have simple zeros, so the tolerance moves the result only by its own
+    /// size. Without it, noise in entries like `(1 - r/29)²⁸` ends the search far too early.
+    pub(crate) fn bisect(&self, tolerance: f64) -> Option<f64> {
+        let is_feasible = |r| self.violations(r, tolerance).is_some_and(|entries| entries.is_empty());
+        let mut hi = (0..64).map(|k| 2f64.powi(k)).find(|&r| !is_feasible(r))?;
+        let mut lo = if hi > 1.0 { hi / 2.0 } else { 0.0 };
+        for _ in 0..100 {
+            if hi - lo <= 1e-13 * hi {
+                break;
+            }
+            let middle = (lo + hi) / 2.0;
+            *if is_feasible(middle) { &mut lo } else { &mut hi } = middle;
+        }
+        Some(lo)
+    }
+}
+
+/// An entry's name with the original stage numbers: in Butcher terms, or else as the weight that it
+/// becomes in the Shu–Osher form.
+pub(crate) fn entry_name(reduction: &Reduction, (i, column): Entry, as_butcher: bool) -> String {
+    let n = reduction.origins.len() + 1;
+    let (row, stage) = (reduction.number(i), reduction.number(column % n));
+    let section = match reduction.parts.len() {
+        parts if column == parts * n => return format!("v[{row}]"),
+        1 => "",
+        _ => ["explicit.", "implicit."][column / n],
+    };
+    match as_butcher {
+        true if i + 1 == n => format!("{section}b[{stage}]"),
+        true => format!("{section}A[{row},{stage}]"),
+        false => format!("{section}beta[{row},{stage}]"),
+    }
+}

@@ -1,0 +1,61 @@
+//! The region of absolute monotonicity of an additive method (Higueras 2006).
+//!
+//! A step is monotone if it is at most `r₁` forward Euler steps of the explicit term and `r₂` of the
+//! implicit one, for some `(r₁, r₂)` in the region.
+
+use super::conditions::Conditions;
+use super::radius::radius;
+use crate::analysis::answer::{Answer, Value};
+use crate::method::Reduction;
+use crate::number::text::{monomial, sum};
+use crate::number::{Number, Poly, Ring};
+
+/// The inequalities grow with the fourth power of the stages.
+const LISTED_STAGES: usize = 10;
+
+/// The largest `r` for which `r · direction` lies in the region.
+pub(crate) fn extent(reduction: &Reduction, direction: [i64; 2]) -> Answer {
+    radius(&Conditions::additive(&reduction.parts, &direction.map(Number::int))).answer(reduction)
+}
+
+/// The inequalities that define the region, with its extent along the axes and the diagonal.
+pub(crate) fn region(reduction: &Reduction) -> Answer {
+    let [first, second, diagonal] = [[1, 0], [0, 1], [1, 1]].map(|direction| extent(reduction, direction));
+    let summary = format!("it reaches r1 = {first} at r2 = 0, r2 = {second} at r1 = 0, and r1 = r2 = {diagonal}");
+    if [&first, &second].iter().all(|extent| extent.to_f64() == Some(0.0)) {
+        return Answer::from(Value::Conditions(vec!["-r1".into(), "-r2".into()]))
+            .because("it holds no point but the origin")
+            .noting(diagonal.reason);
+    }
+    if reduction.origins.len() > LISTED_STAGES {
+        return Answer::missing(summary);
+    }
+    // With the direction (1, t), the term rⁿ tᵐ is r₁ⁿ⁻ᵐ r₂ᵐ.
+    let parts: Vec<_> = reduction.parts.iter().map(|part| part.map(|x| Poly::constant(x.clone()))).collect();
+    let conditions = Conditions::additive(&parts, &[Poly::one(), Poly::x()]);
+    let determinant = conditions.determinant();
+    let mut inequalities: Vec<String> = Vec::new();
+    for p in (0..conditions.k.height()).flat_map(|row| conditions.numerators(row, &determinant)) {
+        let terms = p
+            .coefficients()
+            .iter()
+            .enumerate()
+            .flat_map(|(n, c)| c.coefficients().iter().enumerate().map(move |(m, c)| (n - m, m, c)));
+        let terms: Vec<_> = terms.filter(|(_, _, c)| !c.vanishes()).collect();
+        if terms.iter().any(|(_, _, c)| c.sign().is_lt()) {
+            let scale = crate::number::Field::inverse(&terms[0].2.abs().as_written()).expect("not zero");
+            let product = |n, m| {
+                [monomial("r1", n), monomial("r2", m)]
+                    .into_iter()
+                    .filter(|x| !x.is_empty())
+                    .collect::<Vec<_>>()
+                    .join("*")
+            };
+            let text = sum(terms.iter().map(|&(n, m, c)| (c * &scale).times_monomial(&product(n, m))));
+            if !inequalities.contains(&text) {
+                inequalities.push(text);
+            }
+        }
+    }
+    Answer::from(Value::Conditions(inequalities)).because(summary)
+}

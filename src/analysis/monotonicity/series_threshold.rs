@@ -1,0 +1,129 @@
+//! The largest parameter at which a rational generating function has no negative Taylor coefficient.
+
+use super::series::{Signs, signs};
+use crate::analysis::answer::{Answer, Value};
+use crate::number::rational::{middle, power_of_two};
+use crate::number::{Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring};
+
+/// The relative width of an enclosure is `2^-BITS`.
+const BITS: u32 = 44;
+/// Bisection steps on each side of a point that could not be decided.
+const STEPS_AROUND_UNKNOWN: usize = 10;
+/// The highest degree in the parameter of a term whose exact root is sought.
+const EXACT_DEGREE: usize = 100;
+
+/// A function of `x` whose coefficients are polynomials in a parameter `r ≥ 0`. The `r` at which its
+/// series is non-negative must form an interval from 0.
+pub(super) struct GeneratingFunction {
+    pub(super) numerator: Poly<Poly<Number>>,
+    pub(super) denominator: Poly<Poly<Number>>,
+    /// Says that the given term turns negative.
+    pub(super) describe: fn(usize) -> String,
+}
+
+/// The series is non-negative at `lo`. At `hi` it is not, for the given cause.
+pub(super) struct Bracket {
+    pub(super) lo: Rational,
+    pub(super) hi: Option<(Rational, Signs)>,
+}
+
+impl GeneratingFunction {
+    pub(super) fn signs_at(&self, r: &Real) -> Signs {
+        let at = |p: &Poly<Poly<Number>>| p.map(|c| c.at(&r.clone().into()));
+        RationalFunction::new(&at(&self.numerator), &at(&self.denominator)).map_or(Signs::NegativeTail, |f| signs(&f))
+    }
+
+    /// The threshold: exact where one term sets it, otherwise as `finish` can make it, or enclosed.
+    pub(super) fn threshold(&self, finish: impl Fn(&Bracket) -> Option<Answer>) -> Answer {
+        match self.signs_at(&Real::zero()) {
+            cause @ (Signs::Negative(_) | Signs::NegativeTail) => return Answer::zero(self.cause(cause)),
+            _ => {}
+        }
+        let bracket = self.bisect();
+        let Some((hi, cause)) = &bracket.hi else { return Value::Between(bracket.lo, None).into() };
+        let errors = self.numerator.coefficients().iter().chain(self.denominator.coefficients());
+        let error = errors.flat_map(Poly::coefficients).map(|c| c.error).max().unwrap_or(Magnitude::ZERO);
+        let by_term = if let Signs::Negative(n) = cause { self.root_of_term(*n) } else { None };
+        by_term.or_else(|| error.is_zero().then(|| finish(&bracket))?).unwrap_or_else(|| {
+            let width = hi - &bracket.lo;
+            // Where the poles decide, rounding is allowed for by a modest multiple of the table's error.
+            let answer: Answer = if error.is_zero() || width > hi >> (BITS - 8) {
+                Value::Between(bracket.lo.clone(), Some(hi.clone())).into()
+            } else {
+                Number { value: hi.clone().into(), error: Magnitude::of(&width) + error * Magnitude::int(16) }.into()
+            };
+            answer.because(self.cause(*cause))
+        })
+    }
+
+    fn cause(&self, signs: Signs) -> String {
+        if let Signs::Negative(n) = signs {
+            (self.describe)(n)
+        } else {
+            "beyond it no positive pole dominates the series".into()
+        }
+    }
+
+    fn bisect(&self) -> Bracket {
+        // Beyond a pole on the way the series says nothing about the interval.
+        let pole = self.denominator.coefficient(0).values().positive_roots().next();
+        let probe = |r: &Rational| match Real::from(r.clone()) {
+            r if pole.as_ref().is_some_and(|pole| r >= *pole) => Signs::NegativeTail,
+            r => self.signs_at(&r),
+        };
+        let mut bracket = Bracket { lo: 0.into(), hi: None };
+        let mut unknown: Option<(Rational, Rational)> = None;
+        let mut steps_left = 2 * STEPS_AROUND_UNKNOWN;
+        loop {
+            let from = unknown.as_ref().map_or(&bracket.lo, |(_, highest)| highest);
+            let r = match (&bracket.hi, &unknown) {
+                (_, Some(_)) if steps_left == 0 => return bracket,
+                (_, Some((lowest, _))) if steps_left % 2 == 0 => middle(&bracket.lo, lowest),
+                (None, _) if *from > power_of_two(BITS.into()) => return bracket,
+                (None, _) => (from << 1u32).max(1.into()),
+                (Some((hi, _)), _) if hi - &bracket.lo < hi.clone().max(power_of_two(-10)) >> BITS => return bracket,
+                (Some((hi, _)), _) => middle(from, hi),
+            };
+            steps_left -= usize::from(unknown.is_some());
+            match probe(&r) {
+                Signs::NonNegative => bracket.lo = r,
+                Signs::Unknown => {
+                    unknown = Some(unknown.map_or((r.clone(), r.clone()), |(a, b)| (a.min(r.clone()), b.max(r))))
+                }
+                cause => bracket.hi = Some((r, cause)),
+            }
+            unknown = unknown.filter(|(a, b)| *a > bracket.lo && bracket.hi.as_ref().is_none_or(|(hi, _)| b < hi));
+        }
+    }
+
+    /// The first sign change of term `n`, or of a term that is negative there, if the series is non-negative at it.
+    fn root_of_term(&self, mut n: usize) -> Option<Answer> {
+        let mut previous: Option<Real> = None;
+        loop {
+            let r = self
+                .term(n)?
+                .first_negative()
+                .filter(|r| previous.as_ref().is_none_or(|previous| r.value < *previous))?;
+            match if r.vanishes() { Signs::NonNegative } else { self.signs_at(&r.value) } {
+                Signs::NonNegative => return Some(Answer::from(r).because((self.describe)(n))),
+                Signs::Negative(other) => (n, previous) = (other, Some(r.value)),
+                _ => return None,
+            }
+        }
+    }
+
+    /// Term `n` times the positive `denominator(0)ⁿ⁺¹`, as a polynomial in `r`.
+    fn term(&self, n: usize) -> Option<Poly<Number>> {
+        let constant = self.denominator.coefficient(0);
+        let degrees = self.denominator.coefficients().iter().map(Poly::degree);
+        ((n + 1) * degrees.max()? <= EXACT_DEGREE).then_some(())?;
+        let (numerator, rest) = (self.numerator.stretched(&constant), self.denominator.lowered(1).stretched(&constant));
+        let mut terms: Vec<Poly<Number>> = Vec::new();
+        for k in 0..=n {
+            terms.push(
+                numerator.coefficient(k) - Poly::sum_of_products(rest.coefficients().iter().zip(terms.iter().rev())),
+            );
+        }
+        terms.pop()
+    }
+}

@@ -1,0 +1,170 @@
+//! Optimal Shu–Osher forms, and the positivity factor of a given one.
+
+use super::conditions::Conditions;
+use super::radius::radius;
+use crate::analysis::answer::Answer;
+use crate::method::{ShuOsher, Tableau};
+use crate::number::rational::{power_of_ten, simplest_between};
+use crate::number::simplex::{LinearProgram, Outcome};
+use crate::number::{Field, Magnitude, Matrix, Number, Rational, Real, Ring, Signed, decimal};
+
+/// A form with the step ratio that it is built for.
+#[derive(Clone, Debug)]
+pub(crate) struct OptimalForm {
+    pub(crate) form: ShuOsher,
+    /// `None` if it is infinite.
+    pub(crate) r: Option<Rational>,
+    /// Whether it has the stages of the tableau as written, not those of the reduced one.
+    pub(crate) keeps_stages: bool,
+    pub(crate) notes: Vec<String>,
+}
+
+/// A sparse form whose positivity factor is the radius, or just below it if that is irrational.
+pub(crate) fn optimal_form(tableau: &Tableau) -> OptimalForm {
+    let reduction = tableau.reduced();
+    let radius = radius(&Conditions::of(reduction.tableau()));
+    let mut notes = Vec::new();
+    let r = radius.value().map(|radius| ratio_for(&radius, &mut notes));
+    if r == Some(0.into()) {
+        let cause = radius.answer(&reduction).reason.unwrap_or_default();
+        notes.push(format!("The SSP coefficient is 0 ({cause}), so no form is better than the Butcher form."));
+        return OptimalForm { form: folded(ShuOsher::trivial(tableau)), r, keeps_stages: true, notes };
+    }
+    let build = |tableau| r.as_ref().map_or_else(|| unconditional_form(tableau), |r| form_at(tableau, r)).map(folded);
+    if let Some(form) = build(tableau) {
+        return OptimalForm { form, r, keeps_stages: true, notes };
+    }
+    notes.extend(reduction.description().map(|steps| format!("This is the method after {steps}.")));
+    let form = build(reduction.tableau()).unwrap_or_else(|| ShuOsher::trivial(reduction.tableau()));
+    OptimalForm { form, r, keeps_stages: false, notes }
+}
+
+/// The fraction at which to build a form for this radius.
+pub(super) fn ratio_for(radius: &Number, notes: &mut Vec<String>) -> Rational {
+    let exact = radius.value.simplified();
+    if !radius.is_exact() {
+        return simplest_between(&radius.lower().bounds(64).1.max(0.into()), &exact.bounds(64).0);
+    }
+    exact.as_rational().cloned().unwrap_or_else(|| {
+        let below = exact.bounds(64).0;
+        let r = simplest_between(&(&below - &below * power_of_ten(-10)), &below);
+        notes.push(format!(
+            "The coefficient {} is irrational, so this form is exact at r = {r}, just below it.",
+            exact.decimal(12)
+        ));
+        r
+    })
+}
+
+/// Moves the weights of `uₙ` to the first stage, if that is `uₙ`.
+pub(super) fn folded(mut form: ShuOsher) -> ShuOsher {
+    if form.starts_explicitly() {
+        for (i, v) in form.start_weights().iter().enumerate().skip(1) {
+            let others = Number::sum(&form.alpha.row(i)[1..]);
+            form.alpha[(i, 0)] =
+                if v.is_zero() { form.alpha[(i, 0)].clone() } else { (Number::one() - others).snapped() };
+        }
+    }
+    form
+}
+
+/// A form with `α ≥ rβ ≥ 0` and `v ≥ 0`; `None` if the tableau has none.
+fn form_at(tableau: &Tableau, r: &Rational) -> Option<ShuOsher> {
+    let (conditions, s) = (Conditions::of(tableau), tableau.stages());
+    let (canonical, error) = if tableau.is_exact() {
+        (conditions.map(|x| x.value.clone()).at(&r.clone().into())?, Magnitude::ZERO)
+    } else {
+        let (x, digits) = (conditions.enclosure(r)?, conditions.bits() as usize / 3 + 4);
+        let snapped =
+            x.map(|x| x.least_size().map_or_else(Real::zero, |_| decimal::rounded(&x.midpoint(), digits).into()));
+        (snapped, x.entries().map(|x| x.radius()).max()?)
+    };
+    canonical.entries().all(|x| !x.is_negative()).then_some(())?;
+    let number = |x: Real| if x.is_zero() { Number::zero() } else { Number { value: x, error }.snapped() };
+    let assemble = |sparse: bool| {
+        let mut form = ShuOsher::zeros(s);
+        for i in 0..=s {
+            let (slack, beta) =
+                if sparse { sparse_row(&canonical, i) } else { (vec![Real::zero(); s], canonical.row(i).to_vec()) };
+            for j in 0..s {
+                form.alpha[(i, j)] = number(&slack[j] + &beta[j] * Real::from(r.clone()));
+                form.beta[(i, j)] = number(beta[j].clone());
+            }
+        }
+        form
+    };
+    // Stages that are always equal could be defined by each other.
+    Some(Some(assemble(true)).filter(|form| form.tableau().is_some()).unwrap_or_else(|| assemble(false)))
+}
+
+/// One row of a form as `(α - rβ, β)`, from the canonical `X = [P, 0, v]`.
+///
+/// Any `g ≥ 0` with `Xᵢ - gᵀX ≥ 0` gives a form with `α - rβ = g`. The linear program picks the `g`
+/// that leaves the least weight on earlier slopes; a vertex has few non-zero entries.
+fn sparse_row(x: &Matrix<Real>, i: usize) -> (Vec<Real>, Vec<Real>) {
+    let s = x.height() - 1;
+    let canonical = (vec![Real::zero(); s], x.row(i).to_vec());
+    let support: Vec<usize> = (0..x.width()).filter(|&l| !x[(i, l)].is_zero()).collect();
+    let fits = |j: usize| x.row(j).iter().zip(x.row(i)).all(|(theirs, ours)| theirs.is_zero() || !ours.is_zero());
+    let has_slope = |j: usize| !x.row(j)[..s].iter().all(Real::is_zero);
+    let stages: Vec<usize> = support.iter().copied().filter(|&j| j < s && j != i && fits(j) && has_slope(j)).collect();
+    if stages.is_empty() {
+        return canonical;
+    }
+    let costs = support.iter().map(|&l| Real::int((l < s && l != i).into()));
+    let program = LinearProgram {
+        matrix: Matrix::from_fn(support.len(), stages.len(), |l, j| x[(stages[j], support[l])].clone())
+            .beside(&Matrix::identity(support.len())),
+        right: support.iter().map(|&l| x[(i, l)].clone()).collect(),
+        cost: vec![Real::zero(); stages.len()].into_iter().chain(costs).collect(),
+    };
+    let Outcome::Optimal(vertex) = program.solve() else { return canonical };
+    let mut row = canonical.clone();
+    stages.iter().zip(&vertex.x).for_each(|(&j, g)| row.0[j] = g.clone());
+    support.iter().zip(&vertex.x[stages.len()..]).for_each(|(&l, rest)| row.1[l] = rest.clone());
+    let terms = |(slack, beta): &(Vec<Real>, Vec<Real>)| {
+        (0..s).filter(|&j| !slack[j].is_zero() || !beta[j].is_zero()).count()
+            + beta.iter().filter(|x| !x.is_zero()).count()
+    };
+    if terms(&row) <= terms(&canonical) { row } else { canonical }
+}
+
+/// The form of backward Euler steps alone that an infinite radius allows: `α = I - β A⁻¹`, `β` diagonal.
+fn unconditional_form(tableau: &Tableau) -> Option<ShuOsher> {
+    let (inverse, s) = (tableau.a.inverse()?, tableau.stages());
+    let mut form = ShuOsher::zeros(s);
+    for (j, weight) in inverse.applied_from_left(&tableau.b).iter().enumerate() {
+        form.alpha[(s, j)] = weight.snapped();
+        form.beta[(j, j)] = inverse[(j, j)].inverse()?;
+        for l in (0..s).filter(|&l| l != j) {
+            form.alpha[(j, l)] = -(&form.beta[(j, j)] * &inverse[(j, l)]).snapped();
+        }
+    }
+    positivity_factor(&form).to_f64().is_some_and(f64::is_infinite).then_some(form)
+}
+
+/// `min αᵢⱼ / βᵢⱼ` over `i ≠ j`, or 0 if a weight is negative (Gerisch and Weiner 1999, Lemma 3).
+/// A stage's own slope sets no limit: it is a backward Euler step.
+pub(crate) fn positivity_factor(form: &ShuOsher) -> Answer {
+    let form = folded(form.clone());
+    let name = |key: &str, (i, j): (usize, usize)| format!("{key}[{},{}]", i + 1, j + 1);
+    for (key, array) in [("alpha", &form.alpha), ("beta", &form.beta)] {
+        if let Some((entry, x)) = array.indexed().find(|(_, x)| x.sign().is_lt()) {
+            return Answer::zero(format!("{} = {} is negative", name(key, entry), x.brief()));
+        }
+    }
+    if let Some(i) = form.start_weights().iter().position(|v| v.sign().is_lt()) {
+        return Answer::zero(format!("row {} of alpha sums to more than 1", i + 1));
+    }
+    let ratios = form
+        .beta
+        .indexed()
+        .filter(|((i, j), _)| i != j)
+        .filter_map(|(entry, beta)| Some((entry, form.alpha[entry].over(beta)?)));
+    match ratios.min_by_key(|(_, ratio)| ratio.upper()) {
+        Some((entry, ratio)) => {
+            Answer::from(ratio).because(format!("set by {}/{}", name("alpha", entry), name("beta", entry)))
+        }
+        None => None::<Number>.into(),
+    }
+}

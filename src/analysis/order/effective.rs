@@ -1,0 +1,95 @@
+//! Effective order (Butcher 1969): the order after the best pre- and postprocessing.
+//!
+//! A method `α` has effective order `p` if some B-series `β` makes "`β`, then `α`" agree with "the exact
+//! flow, then `β`" on all trees of up to `p` vertices. At order `n` the values of `β` at order `n - 1`
+//! enter linearly and are determined, so the equations are solved order by order.
+
+use std::collections::HashMap;
+
+use super::trees::{Colouring, Forest, TreeId};
+use crate::analysis::answer::{Answer, Value};
+use crate::method::Tableau;
+use crate::number::{Field, Matrix, Number, Ring, dot, hadamard};
+
+/// At this order the system has 719 equations.
+const HIGHEST_ORDER: usize = 10;
+
+/// The effective order, which lies between the classical and the linear one.
+pub(crate) fn effective_order(tableau: &Tableau, order: usize, linear_order: usize) -> Answer {
+    if order >= linear_order {
+        return order.into();
+    }
+    let mut processor =
+        Processor { tableau, forest: Forest::of(Colouring::Plain), beta: HashMap::new(), stages: HashMap::new() };
+    match (2..=linear_order.min(HIGHEST_ORDER)).find(|&n| !processor.reach(n)) {
+        Some(n) => Answer::from((n - 1).max(order)).because(format!("no processor gives order {n}")),
+        None if linear_order <= HIGHEST_ORDER => linear_order.into(),
+        None => Value::Between(HIGHEST_ORDER.max(order).into(), Some(linear_order.into())).into(),
+    }
+}
+
+struct Processor<'a> {
+    tableau: &'a Tableau,
+    forest: &'static Forest,
+    beta: HashMap<TreeId, Number>,
+    /// The B-series of the stages of `α` when it starts from `β`.
+    stages: HashMap<TreeId, Vec<Number>>,
+}
+
+impl Processor<'_> {
+    /// Whether `β` can be extended so that the conditions of order `n` hold.
+    fn reach(&mut self, n: usize) -> bool {
+        let unknowns: Vec<TreeId> = self.forest.ids(n - 1).collect();
+        unknowns.iter().for_each(|&id| self.set(id, Number::zero()));
+        let mut system = Matrix::from_rows(self.forest.ids(n).map(|id| self.equation(id, unknowns.len())).collect());
+        // β on the single vertex only shifts time, and may stay 0.
+        let rank = if n == 2 { 0 } else { unknowns.len() };
+        for k in 0..rank {
+            system.eliminate(k, k).expect("the coefficients determine β");
+        }
+        let right = system.column(unknowns.len());
+        unknowns.iter().zip(&right[..rank]).for_each(|(&id, value)| self.set(id, value.clone()));
+        right[rank..].iter().all(Number::vanishes)
+    }
+
+    fn set(&mut self, id: TreeId, value: Number) {
+        let stages = self.tableau.a.applied(&self.slopes(id)).iter().map(|y| y + &value).collect();
+        self.stages.insert(id, stages);
+        self.beta.insert(id, value);
+    }
+
+    fn slopes(&self, id: TreeId) -> Vec<Number> {
+        let ones = vec![Number::one(); self.tableau.stages()];
+        self.forest.children(id).iter().fold(ones, |product, child| hadamard(&product, &self.stages[child]))
+    }
+
+    /// The coefficients of the unknowns in a tree's condition, then its right side.
+    fn equation(&self, id: TreeId, unknowns: usize) -> Vec<Number> {
+        let mut row = vec![Number::zero(); unknowns];
+        let mut right = Number::ratio(1, self.forest.tree(id).density) - dot(&self.tableau.b, &self.slopes(id));
+        if let Some(child) = self.forest.only_child(id) {
+            row[child.index as usize] = Number::one();
+        }
+        for (trunk, weight) in self.prunings(id) {
+            match id.order - trunk.order {
+                0 => {}
+                1 => row[trunk.index as usize] = &row[trunk.index as usize] - weight,
+                _ => right = right + weight * &self.beta[&trunk],
+            }
+        }
+        row.push(right);
+        row
+    }
+
+    /// Each subtree that holds the root, with the exact flow's weight of what is cut off.
+    fn prunings(&self, id: TreeId) -> Vec<(TreeId, Number)> {
+        let Some((trunk, branch)) = self.forest.tree(id).split else { return vec![(id, Number::one())] };
+        let (cut_off, of_branch) = (Number::ratio(1, self.forest.tree(branch).density), self.prunings(branch));
+        let mut prunings = Vec::new();
+        for (stem, weight) in self.prunings(trunk) {
+            prunings.extend(of_branch.iter().map(|(limb, other)| (self.forest.graft(stem, *limb), &weight * other)));
+            prunings.push((stem, weight * &cut_off));
+        }
+        prunings
+    }
+}

@@ -1,0 +1,58 @@
+//! Residuals of order conditions as rigorous enclosures, in the cheapest arithmetic that is fine enough.
+
+use std::sync::OnceLock;
+
+use super::trees::TreeId;
+use super::weights::{Conditions, Weights};
+use crate::number::{Ball, Fixed, Magnitude, Number};
+
+/// Bits beyond a table's precision, so that the arithmetic adds nothing that matters to its rounding.
+const GUARD_BITS: u64 = 20;
+
+trait Quick: Send + Sync {
+    fn sizes(&self, id: TreeId) -> Option<[Magnitude; 3]>;
+    fn residual(&self, id: TreeId) -> Option<Ball>;
+}
+
+impl<const N: usize> Quick for Weights<Fixed<N>> {
+    fn sizes(&self, id: TreeId) -> Option<[Magnitude; 3]> {
+        Weights::residual(self, id).sizes()
+    }
+
+    fn residual(&self, id: TreeId) -> Option<Ball> {
+        Weights::residual(self, id).to_ball()
+    }
+}
+
+pub(crate) struct Enclosed {
+    balls: Conditions<Ball>,
+    quick: Option<Box<dyn Quick>>,
+    /// For what overflows or outruns fixed point.
+    general: OnceLock<Weights<Ball>>,
+}
+
+impl Enclosed {
+    /// Encloses the residuals of every table within the errors of `conditions`, to `digits` digits.
+    pub(crate) fn new(conditions: &Conditions<Number>, digits: u32) -> Self {
+        fn fixed<const N: usize>(balls: &Conditions<Ball>, bits: u64) -> Option<Box<dyn Quick>> {
+            (bits <= Fixed::<N>::FRACTION_BITS).then(|| Box::new(Weights::new(balls.map(Fixed::<N>::enclosing))) as _)
+        }
+        let bits = u64::from(digits) * 10 / 3 + GUARD_BITS;
+        let balls = conditions.map(|x| x.enclosure(bits + 128));
+        let quick = [fixed::<3>, fixed::<5>, fixed::<8>, fixed::<16>].iter().find_map(|build| build(&balls, bits));
+        Self { balls, quick, general: OnceLock::new() }
+    }
+
+    pub(crate) fn residual(&self, id: TreeId) -> Ball {
+        let general = || self.general.get_or_init(|| Weights::new(self.balls.clone())).residual(id);
+        self.quick.as_ref().and_then(|quick| quick.residual(id)).unwrap_or_else(general)
+    }
+
+    /// Bounds `(lower, centre, upper)` on the absolute value of the residual.
+    pub(super) fn sizes(&self, id: TreeId) -> [Magnitude; 3] {
+        self.quick.as_ref().and_then(|quick| quick.sizes(id)).unwrap_or_else(|| {
+            let ball = self.residual(id);
+            [ball.least_size().unwrap_or(Magnitude::ZERO), ball.centre(64).size(), ball.size()]
+        })
+    }
+}

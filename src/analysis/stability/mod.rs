@@ -1,0 +1,10 @@
+//! Linear and nonlinear stability.
+
+pub(crate) mod b_convergence;
+pub(crate) mod internal;
+pub(crate) mod multistep;
+pub(crate) mod nonlinear;
+pub(crate) mod one_step;
+pub(crate) mod response;
+mod sector;
+pub(crate) mod spectrum;

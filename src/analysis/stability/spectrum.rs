@@ -1,0 +1,130 @@
+//! The critical step size for given eigenvalues: `inf {h > 0 : hλ is unstable}` (the notes, equation 3.7).
+
+use super::multistep::Locus;
+use super::one_step::{imaginary_interval, ray_polynomial, real_interval};
+use crate::analysis::answer::{Answer, Value};
+use crate::number::rational::from_f64;
+use crate::number::{Complex, Field, Matrix, Number, Poly, RationalFunction, Real, Ring, Signed};
+
+/// The eigenvalues of a larger matrix are computed in floating point.
+const EXACT_SIZE: usize = 64;
+
+/// Eigenvalues up to conjugation, each exact or enclosed.
+#[derive(Clone, Debug)]
+pub(crate) struct Spectrum {
+    pub(crate) eigenvalues: Vec<Complex<Number>>,
+    is_proved: bool,
+}
+
+impl Spectrum {
+    pub(crate) fn of_eigenvalues(eigenvalues: Vec<Complex<Real>>) -> Self {
+        Self { eigenvalues: eigenvalues.iter().map(|z| z.map(|x| x.clone().into())).collect(), is_proved: true }
+    }
+
+    /// `None` if the floating-point iteration for a large matrix fails.
+    pub(crate) fn of_matrix(matrix: &Matrix<Real>) -> Option<Self> {
+        let n = matrix.height();
+        if let Some(eigenvalues) = (n <= EXACT_SIZE).then(|| enclosed_roots(&matrix.pencil_determinant())).flatten() {
+            return Some(Self { eigenvalues, is_proved: true });
+        }
+        let floats = nalgebra::DMatrix::from_fn(n, n, |i, j| matrix[(i, j)].to_f64());
+        let noise = Some(floats.norm() * 1e-13).filter(|noise| noise.is_finite())?;
+        let number = |x: f64| Number::from(from_f64(if x.abs() < noise { 0.0 } else { x }));
+        let eigenvalues = floats.try_schur(f64::EPSILON, 100 * n)?.complex_eigenvalues();
+        Some(Self {
+            eigenvalues: eigenvalues.iter().map(|z| Complex::new(number(z.re), number(z.im))).collect(),
+            is_proved: false,
+        })
+    }
+
+    pub(crate) fn critical_step(&self, region: &Region) -> Answer {
+        // On a half-axis only the farthest eigenvalue counts, and one interval serves.
+        let farthest = |size: fn(&Complex<Number>) -> Option<Real>| {
+            self.eigenvalues.iter().filter_map(size).filter(Real::is_positive).max()
+        };
+        let axes = [
+            (farthest(|z| z.im.is_zero().then(|| -&z.re.value)), Complex::int(-1)),
+            (farthest(|z| z.im.is_zero().then(|| z.re.value.clone())), Complex::one()),
+            (farthest(|z| z.re.is_zero().then(|| z.im.value.abs())), Complex::i()),
+        ];
+        let on_axes = axes.into_iter().filter_map(|(size, unit): (_, Complex<Number>)| {
+            let size = Number::from(size?);
+            Some((unit.map(|x| x * &size), divided(region.step(&unit), &size)))
+        });
+        let others =
+            self.eigenvalues.iter().filter(|z| !z.re.is_zero() && !z.im.is_zero()).map(|z| (z.clone(), region.step(z)));
+        let steps: Vec<_> = on_axes
+            .chain(others)
+            .map(|(z, step)| step.because(format!("set by the eigenvalue {}", shown(&z))))
+            .collect();
+        let is_proved = self.is_proved && !steps.iter().any(|step| matches!(step.value, Value::Float(_)));
+        if is_proved {
+            return Answer::least(steps);
+        }
+        let least =
+            steps.into_iter().filter_map(|step| Some((step.to_f64()?, step.reason))).min_by(|x, y| x.0.total_cmp(&y.0));
+        least.map_or_else(|| Value::Infinite.into(), |(step, reason)| Answer::from(Value::Float(step)).noting(reason))
+    }
+}
+
+/// The stability region of either kind of method.
+pub(crate) enum Region<'a> {
+    OneStep(&'a RationalFunction),
+    Multistep(&'a Locus),
+}
+
+impl Region<'_> {
+    fn step(&self, eigenvalue: &Complex<Number>) -> Answer {
+        let is_exact = eigenvalue.re.is_exact() && eigenvalue.im.is_exact();
+        match self {
+            Self::Multistep(locus) => match locus.critical_step(&eigenvalue.map(|x| x.value.clone())) {
+                step if is_exact => step,
+                step => Value::Float(step.to_f64().unwrap_or(f64::NAN)).into(),
+            },
+            Self::OneStep(f) if *eigenvalue == Complex::int(-1) => real_interval(f).into(),
+            Self::OneStep(f) if *eigenvalue == Complex::i() => imaginary_interval(f).into(),
+            Self::OneStep(f) if is_exact || !f.is_exact() => ray_polynomial(f, eigenvalue).first_negative().into(),
+            Self::OneStep(f) => {
+                // The eigenvalue is only enclosed, so nothing may be taken for zero.
+                let ray = ray_polynomial(f, eigenvalue);
+                let [lower, upper] = [ray.map(Number::lower), ray.upper()].map(|p| p.first_negative());
+                lower
+                    .map_or(Value::Infinite, |lower| Value::Between(lower.bounds(64).0, upper.map(|x| x.bounds(64).1)))
+                    .into()
+            }
+        }
+    }
+}
+
+fn divided(step: Answer, size: &Number) -> Answer {
+    let (least, most) = size.value.bounds(96);
+    match step.value {
+        Value::Number(h) => h.over(size).expect("positive").into(),
+        Value::Between(lo, hi) => Value::Between(lo / most, hi.map(|hi| hi / least)).into(),
+        other => other.into(),
+    }
+}
+
+fn shown(z: &Complex<Number>) -> String {
+    let parts = [(&z.re, ""), (&z.im, "*i")].into_iter().filter(|(part, _)| !part.is_zero());
+    crate::number::text::sum(parts.map(|(part, unit)| part.value.decimal(6) + unit))
+}
+
+/// The non-zero eigenvalues from `det(I - zG)`: exact on the two axes, enclosed elsewhere.
+fn enclosed_roots(determinant: &Poly<Real>) -> Option<Vec<Complex<Number>>> {
+    let p = determinant.reversed(determinant.degree()).square_free();
+    let on_imaginary_axis = p.along(&Complex::i());
+    let imaginary =
+        on_imaginary_axis.re.gcd(&on_imaginary_axis.im).positive_roots().map(|y| Complex::new(Real::zero(), y));
+    let (real, imaginary): (Vec<_>, Vec<_>) =
+        (p.real_roots().into_iter().map(Complex::real).collect(), imaginary.collect());
+    let remaining = (p.degree() - real.len()) / 2 - imaginary.len();
+    let mut roots = Spectrum::of_eigenvalues([real, imaginary].concat()).eigenvalues;
+    if remaining > 0 {
+        let off_axes: Vec<_> =
+            p.complex_roots(96)?.into_iter().filter(|z| z.im.is_positive() && z.re.least_size().is_some()).collect();
+        (off_axes.len() == remaining).then_some(())?;
+        roots.extend(off_axes.iter().map(|z| z.map(|part| Number::from(part))));
+    }
+    Some(roots)
+}

@@ -1,0 +1,149 @@
+//! The results of `check` as text, JSON, JUnit XML and GitHub annotations.
+
+use std::fmt::{self, Display};
+
+use serde_json::{Value as Json, json};
+
+use super::claim::Truth;
+use super::files::Outcome;
+use super::{CheckReport, Verdict};
+use crate::format::arrays::counted;
+use crate::format::report::{cells, printable};
+use crate::format::{json, markup};
+
+/// The claim, and what is wrong with it if it does not hold.
+impl Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text = printable(&self.claim.text);
+        let relation = if text.trim_start().starts_with(['<', '>', '≤', '≥']) { "" } else { "= " };
+        write!(f, "{} {relation}{text}", self.claim.property)?;
+        let (value, remarks) = cells(&self.answer, true);
+        match (self.truth, self.answer.digits) {
+            (Truth::Holds, None) => return Ok(()),
+            (Truth::Holds, Some(digits)) => {
+                return write!(
+                    f,
+                    " is only approximate: the order conditions hold to about {digits} digits; `digits = {digits}` would pass"
+                );
+            }
+            (Truth::Fails, _) => write!(f, " fails: it is {value}")?,
+            (Truth::Undecided, _) => write!(f, " cannot be decided: it is {value}")?,
+        }
+        if remarks.is_empty() { Ok(()) } else { write!(f, "; {remarks}") }
+    }
+}
+
+impl CheckReport {
+    fn failures(&self) -> impl Iterator<Item = &Verdict> {
+        self.verdicts.iter().filter(|verdict| !verdict.holds())
+    }
+
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl Display for CheckReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (path, claims) = (printable(&self.path), counted(self.verdicts.len(), "claim"));
+        if self.passed() {
+            return write!(f, "ok      {path}   {claims}");
+        }
+        write!(f, "FAILED  {path}   {} of {claims}", self.failures().count())?;
+        self.failures().try_for_each(|verdict| write!(f, "\n  {verdict}"))
+    }
+}
+
+impl Outcome {
+    pub(crate) fn passed(&self) -> bool {
+        self.result.as_ref().is_ok_and(CheckReport::passed)
+    }
+}
+
+pub(crate) fn text(outcomes: &[Outcome]) -> String {
+    let line = |outcome: &Outcome| match &outcome.result {
+        Ok(report) => format!("{report}\n"),
+        Err(error) => format!("ERROR   {}   {}\n", printable(&outcome.path), printable(error.message())),
+    };
+    let mut text: String = outcomes.iter().map(line).collect();
+    if outcomes.len() > 1 {
+        let passed = outcomes.iter().filter(|outcome| outcome.passed()).count();
+        let unread = outcomes.iter().filter(|outcome| outcome.result.is_err()).count();
+        text += &format!(
+            "\n{}: {passed} passed, {} failed",
+            counted(outcomes.len(), "file"),
+            outcomes.len() - passed - unread
+        );
+        text += &if unread > 0 { format!(", {unread} could not be read\n") } else { "\n".into() };
+    }
+    text
+}
+
+pub(crate) fn to_json(outcomes: &[Outcome]) -> Json {
+    let claim = |verdict: &Verdict| {
+        json!({
+            "property": verdict.claim.property,
+            "claim": verdict.claim.text,
+            "ok": verdict.holds(),
+            "found": json::answer(&verdict.answer),
+            "message": verdict.to_string(),
+        })
+    };
+    let file = |outcome: &Outcome| {
+        let mut file = json!({"path": outcome.path, "ok": outcome.passed(), "claims": [], "suspects": []});
+        match &outcome.result {
+            Ok(report) => file["claims"] = report.verdicts.iter().map(claim).collect(),
+            Err(error) => file["error"] = json!({"message": error.message(), "line": error.line()}),
+        }
+        file
+    };
+    json!({"format": json::FORMAT, "files": outcomes.iter().map(file).collect::<Json>()})
+}
+
+/// One test suite for each file, and one test case for each claim.
+pub(crate) fn junit(outcomes: &[Outcome]) -> String {
+    let suite = |outcome: &Outcome| {
+        let path = markup::escaped(&outcome.path);
+        let case = |name: &str, fault: Option<(&str, String)>| {
+            let fault = fault.map(|(tag, message)| format!("<{tag} message=\"{}\"/>", markup::escaped(&message)));
+            format!("    <testcase classname=\"{path}\" name=\"{name}\">{}</testcase>\n", fault.unwrap_or_default())
+        };
+        let (cases, failures, errors): (Vec<String>, _, _) = match &outcome.result {
+            Ok(report) => {
+                let case = |verdict: &Verdict| {
+                    case(verdict.property(), (!verdict.holds()).then(|| ("failure", report.explain(verdict))))
+                };
+                (report.verdicts.iter().map(case).collect(), report.failures().count(), 0)
+            }
+            Err(error) => (vec![case("read", Some(("error", error.message().into())))], 0, 1),
+        };
+        let counts = format!("tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\"", cases.len());
+        format!("  <testsuite name=\"{path}\" {counts}>\n{}  </testsuite>\n", cases.concat())
+    };
+    let suites: String = outcomes.iter().map(suite).collect();
+    format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"kutta\">\n{suites}</testsuites>\n")
+}
+
+impl CheckReport {
+    /// A failure in one line.
+    fn explain(&self, verdict: &Verdict) -> String {
+        verdict.to_string()
+    }
+}
+
+/// Workflow commands, which GitHub shows at the lines of the claims.
+pub(crate) fn github(outcomes: &[Outcome]) -> String {
+    let escaped = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
+    let mut annotations = String::new();
+    for outcome in outcomes {
+        let faults: Vec<_> = match &outcome.result {
+            Ok(report) => report.failures().map(|verdict| (verdict.line, report.explain(verdict))).collect(),
+            Err(error) => vec![(error.line(), error.message().into())],
+        };
+        let file = escaped(&outcome.path).replace(':', "%3A").replace(',', "%2C");
+        for (line, message) in faults {
+            annotations += &format!("::error file={file},line={}::{}\n", line.unwrap_or(1), escaped(&message));
+        }
+    }
+    annotations + &text(outcomes)
+}

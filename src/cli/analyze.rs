@@ -1,0 +1,87 @@
+//! `kutta analyze`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{MethodArgument, emit, warn};
+use crate::analysis::properties::Detail;
+use crate::analysis::stability::spectrum::Spectrum;
+use crate::analysis::{Analysis, Answer};
+use crate::error::Result;
+use crate::format::input::Text;
+use crate::format::{json, report, spectrum};
+
+/// Report a method's order, monotonicity and stability
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  kutta analyze rk32
+  kutta analyze ssprk2:30 --only order,ssp_coefficient --json
+  kutta analyze tr-bdf2 --set 'gamma=2 - sqrt(2)' --all")]
+pub(super) struct Analyze {
+    #[command(flatten)]
+    method: MethodArgument,
+    /// Compute only these properties (see `kutta list --properties`)
+    #[arg(long, value_name = "P,...", value_delimiter = ',', conflicts_with = "all")]
+    only: Vec<String>,
+    /// Report every property, the slow ones too
+    #[arg(long)]
+    all: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    spectrum: SpectrumArgument,
+}
+
+#[derive(Args)]
+pub(super) struct SpectrumArgument {
+    /// A file with one eigenvalue a line, for the critical step size
+    #[arg(long, alias = "spectrum", value_name = "FILE")]
+    eigenvalues: Option<PathBuf>,
+    /// A file with a square matrix, for the critical step size
+    #[arg(long, value_name = "FILE", conflicts_with = "eigenvalues")]
+    matrix: Option<PathBuf>,
+}
+
+impl SpectrumArgument {
+    pub(super) fn read(&self) -> Result<Option<Spectrum>> {
+        match (&self.eigenvalues, &self.matrix) {
+            (Some(path), _) => spectrum::read_eigenvalues(&Text::read(path)?).map(Some),
+            (_, Some(path)) => spectrum::read_matrix(&Text::read(path)?).map(Some),
+            _ => Ok(None),
+        }
+    }
+}
+
+impl Analyze {
+    pub(super) fn run(self) -> Result<()> {
+        let only: Vec<String> = self
+            .only
+            .iter()
+            .map(|name| Analysis::lookup(name.trim()).map(|_| name.trim().into()))
+            .collect::<Result<_>>()?;
+        let method = self.method.open()?.method()?;
+        let mut analysis = Analysis::new(&method);
+        analysis.spectrum = self.spectrum.read()?;
+        let is_overview = only.is_empty();
+        warn(if is_overview { analysis.warnings() } else { method.warnings() });
+        let detail = match (self.all, self.json) {
+            (true, _) => Detail::Slow,
+            (_, true) => Detail::Full,
+            _ => Detail::Report,
+        };
+        let answers = answers(&analysis, if is_overview { analysis.properties_in(detail) } else { only })?;
+        if self.json {
+            return emit(None, &json::text(&json::analysis(&method.name, method.kind(), &answers)));
+        }
+        let is_brief = is_overview && !self.all;
+        let (table, closing) = (report::table(&answers, is_brief), report::closing(&analysis, is_overview, is_brief));
+        emit(None, &format!("{}\n\n{table}{closing}", report::title(&method)))
+    }
+}
+
+pub(super) fn answers(analysis: &Analysis, names: Vec<String>) -> Result<Vec<(String, Answer)>> {
+    names.into_iter().map(|name| analysis.property(&name).map(|answer| (name, answer))).collect()
+}

@@ -1,0 +1,141 @@
+//! The command line: the only code that prints.
+
+mod analyze;
+mod check;
+mod convert;
+mod list;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::error::{Result, error};
+use crate::format::method_file::parse_digits;
+use crate::format::source::{Overrides, Source, parse_setting};
+use crate::format::{input, output};
+
+/// Deeply nested expressions and towers of fields recurse further than a default stack allows.
+const STACK_BYTES: usize = 16 << 20;
+
+/// Says, with proof, what a time-stepping method is.
+#[derive(Parser)]
+#[command(
+    name = "kutta",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  kutta analyze rk32
+  kutta check my-methods/
+  kutta convert ssprk3:9 --to shu-osher
+
+Exit status: 0 success, 1 a claim or certificate fails, 2 bad input or usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(alias = "analyse")]
+    Analyze(analyze::Analyze),
+    Check(check::Check),
+    Convert(convert::Convert),
+    List(list::List),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Success = 0,
+    Refuted = 1,
+    BadInput = 2,
+}
+
+/// How a method is read.
+#[derive(Args)]
+struct Reading {
+    /// Give a parameter a value
+    #[arg(long = "set", value_name = "NAME=VALUE")]
+    settings: Vec<String>,
+    /// Take every non-zero coefficient as rounded to N digits, or all as `exact`
+    #[arg(long, value_name = "N")]
+    digits: Option<String>,
+}
+
+impl Reading {
+    fn overrides(&self) -> Result<Overrides> {
+        Ok(Overrides {
+            values: self.settings.iter().map(|text| parse_setting(text)).collect::<Result<_>>()?,
+            digits: self.digits.as_deref().map(parse_digits).transpose()?,
+        })
+    }
+}
+
+#[derive(Args)]
+struct MethodArgument {
+    /// A file, `-` for standard input, a catalogue name (rk32) or a generator (bdf:4)
+    method: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl MethodArgument {
+    fn open(&self) -> Result<Source> {
+        Source::open(&self.method, &self.reading.overrides()?)
+    }
+}
+
+/// Writes to a file, or else to standard output. A reader that has gone away is no error.
+fn emit(path: Option<&Path>, text: &str) -> Result<()> {
+    match path.filter(|path| *path != Path::new("-")) {
+        Some(path) => output::write(path, text.as_bytes()),
+        None => written(io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())),
+    }
+}
+
+fn written(result: io::Result<()>) -> Result<()> {
+    match result {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(error!("cannot write the output: {}", input::describe(&cause)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error, if that is still open.
+fn tell(text: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+fn warn(warnings: impl IntoIterator<Item = String>) {
+    warnings.into_iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+impl Command {
+    fn run(self) -> Result<Exit> {
+        match self {
+            Self::Analyze(command) => command.run(),
+            Self::Check(command) => return command.run(),
+            Self::Convert(command) => command.run(),
+            Self::List(command) => command.run(),
+        }
+        .map(|()| Exit::Success)
+    }
+}
+
+/// Runs the program with the process's arguments.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let result = match rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build() {
+        Ok(pool) => pool.install(|| command.run()),
+        Err(cause) => Err(error!("cannot start threads: {cause}")),
+    };
+    let exit = result.unwrap_or_else(|error| {
+        tell(error);
+        Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
+}

@@ -1,0 +1,104 @@
+//! A method rewritten in another form, as a method file.
+
+use super::equations::stage_equations;
+use super::method_file::Claim;
+use super::toml_writer;
+use crate::analysis::Analysis;
+use crate::analysis::monotonicity::{downwind, shu_osher};
+use crate::error::{Error, Result};
+use crate::method::{Array, Layout, Method, Precision, Scheme, Table};
+use crate::number::{Number, Real, decimal};
+
+/// The claims that depend on how a method is written.
+const OF_THE_FORM: [&str; 4] =
+    ["positivity_factor", "internal_stability_polynomials", "internal_amplification", "ssp_coefficient_as_written"];
+/// The claims that survive dropping and merging stages.
+const OF_THE_RESULT: [&str; 6] =
+    ["order", "ssp_coefficient", "threshold_factor", "stability_function", "a_stable", "l_stable"];
+
+/// The method in the standard form of its kind: Butcher's, `a` and `b`, or `alpha` and `gamma`.
+pub(crate) fn standard_form(method: &Method) -> Result<Method> {
+    let table = match (&method.scheme, method.table.layout) {
+        (_, Layout::Butcher | Layout::Multistep | Layout::Rosenbrock) => return Ok(method.clone()),
+        (Scheme::RungeKutta(scheme), _) => with_extras(scheme.tableau.clone().into_table(), method),
+        (Scheme::Multistep(scheme), _) => scheme.clone().into_table(),
+        (Scheme::Rosenbrock(scheme), _) => {
+            let mut arrays =
+                vec![Array::matrix("alpha", scheme.alpha.clone()), Array::matrix("gamma", scheme.gamma.clone())];
+            let vectors =
+                [("b", Some(scheme.b.clone())), ("b_hat", scheme.b_hat.clone()), ("c", method.table.optional("c"))];
+            arrays.extend(vectors.into_iter().filter_map(|(key, entries)| Some(Array::vector(key, entries?))));
+            Table::new(Layout::Rosenbrock, arrays)
+        }
+        _ => return Ok(method.clone()),
+    };
+    derived(method, table, method.digits())
+}
+
+/// `table` with the method's `b_hat`, `c` and `b_dense`.
+fn with_extras(mut table: Table, method: &Method) -> Table {
+    table.arrays.extend(method.table.arrays.iter().filter(|array| ["b_hat", "c"].contains(&array.key)).cloned());
+    table.functions = method.table.functions.clone();
+    table
+}
+
+/// The method with a table that was computed from its own. If that is rounded, it states the digits
+/// that survive the computation.
+fn derived(method: &Method, table: Table, digits: Option<u32>) -> Result<Method> {
+    let Some(digits) = digits else { return method.with_table(table, Precision::Exact) };
+    let shorten = |x: &Number| match x.value.as_rational() {
+        _ if x.is_exact() => x.clone(),
+        Some(q) if decimal::terminating(q, digits as usize + 2).is_some() => x.snapped(),
+        _ => Real::from(decimal::rounded(
+            &x.snapped().value.approximation(4 * u64::from(digits) + 64),
+            digits as usize + 2,
+        ))
+        .into(),
+    };
+    let result = method.with_table(table.map(shorten), Precision::Stated(digits))?;
+    match (Analysis::new(method).approximate_digits(), Analysis::new(&result).approximate_digits()) {
+        (None, Some(fewer)) => result.with_digits(fewer),
+        _ => Ok(result),
+    }
+}
+
+pub(crate) fn to_toml(method: &Method, claims: &[Claim]) -> Result<String> {
+    let converted = standard_form(method)?;
+    let is_unchanged = converted.table.layout == method.table.layout;
+    let claims: Vec<Claim> = claims
+        .iter()
+        .filter(|claim| is_unchanged || !OF_THE_FORM.contains(&claim.property.as_str()))
+        .cloned()
+        .collect();
+    Ok(toml_writer::write(&converted, &[], &claims))
+}
+
+/// The optimal Shu–Osher form, with its stage equations in a comment.
+pub(crate) fn to_shu_osher(method: &Method, claims: &[Claim], with_downwinding: bool) -> Result<String> {
+    method.as_runge_kutta("a Shu–Osher form")?;
+    let analysis = Analysis::new(method);
+    let Scheme::RungeKutta(scheme) = analysis.scheme() else { unreachable!("checked above") };
+    let optimal = match with_downwinding {
+        true => downwind::optimal_form(&scheme.tableau).map_err(Error::new)?,
+        false => shu_osher::optimal_form(&scheme.tableau),
+    };
+    let digits = analysis.approximate_digits().or(method.digits());
+    let mut comments = vec![format!("Optimal Shu–Osher form at r = {}:", ratio(&optimal, digits)), String::new()];
+    comments.extend(stage_equations(&optimal.form, with_downwinding).iter().map(|line| format!("  {line}")));
+    comments.extend((!optimal.notes.is_empty()).then(String::new).into_iter().chain(optimal.notes));
+    let table = optimal.form.into_table();
+    let table = if optimal.keeps_stages { with_extras(table, method) } else { table };
+    let survives =
+        |name: &str| if optimal.keeps_stages { !OF_THE_FORM.contains(&name) } else { OF_THE_RESULT.contains(&name) };
+    let claims: Vec<Claim> = claims.iter().filter(|claim| survives(&claim.property)).cloned().collect();
+    Ok(toml_writer::write(&derived(method, table, digits)?, &comments, &claims))
+}
+
+/// The step ratio of a form: exact, or as a decimal for a rounded table.
+pub(crate) fn ratio(optimal: &shu_osher::OptimalForm, digits: Option<u32>) -> String {
+    match (&optimal.r, digits) {
+        (None, _) => "inf".into(),
+        (Some(r), None) => r.to_string(),
+        (Some(r), Some(digits)) => decimal::trimmed(r, digits as usize),
+    }
+}

@@ -1,0 +1,95 @@
+//! Reading files: the one place where bytes become text.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result, error};
+use crate::limits;
+
+/// The bytes of a file, or of standard input for `-`.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let fail = |cause: io::Error| error!("cannot read `{}`: {}", path.display(), describe(&cause));
+    let reader: Box<dyn Read> =
+        if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path).map_err(fail)?) };
+    let mut bytes = Vec::new();
+    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(fail)?;
+    if bytes.len() > limits::FILE_BYTES {
+        return Err(error!("`{}` is larger than the limit of {} MB", path.display(), limits::FILE_BYTES >> 20));
+    }
+    Ok(bytes)
+}
+
+/// The cause without the operating system's error number.
+pub(crate) fn describe(cause: &io::Error) -> String {
+    cause.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+/// A text with the name that messages give it.
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    pub(crate) path: String,
+    pub(crate) content: String,
+}
+
+impl Text {
+    pub(crate) fn new(path: &str, content: &str) -> Self {
+        let content = content.replace("\r\n", "\n").replace('\r', "\n");
+        Self { path: path.into(), content: content.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').into() }
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        Self::decode(&display_name(path), &read_bytes(path)?)
+    }
+
+    /// UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken as Windows-1252,
+    /// which includes Latin-1.
+    pub(crate) fn decode(path: &str, bytes: &[u8]) -> Result<Self> {
+        let zeros =
+            |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len();
+        let encoding = match Encoding::for_bom(bytes) {
+            Some((encoding, _)) => encoding,
+            None if zeros(1) => UTF_16LE,
+            None if zeros(0) => UTF_16BE,
+            None if str::from_utf8(bytes).is_ok() => UTF_8,
+            None => WINDOWS_1252,
+        };
+        let (content, _, is_damaged) = encoding.decode(bytes);
+        if is_damaged || content.contains('\0') {
+            return Err(error!("`{path}` is not text in UTF-8, UTF-16 or Latin-1").help("save it as UTF-8"));
+        }
+        Ok(Self::new(path, &content))
+    }
+
+    /// The file's name without folder and extension.
+    pub(crate) fn stem(&self) -> &str {
+        Path::new(&self.path).file_stem().and_then(|stem| stem.to_str()).unwrap_or(&self.path)
+    }
+
+    /// Gives an error that arose from this text its file and line.
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        error.within(&self.path, &self.content)
+    }
+
+    /// The line of a byte, counted from 1.
+    pub(crate) fn line_of(&self, offset: usize) -> usize {
+        self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    /// Each line with the offset of its start.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.content.lines().map(|line| (self.span_of(line).start, line))
+    }
+
+    /// The place of a slice of the content.
+    pub(crate) fn span_of(&self, slice: &str) -> std::ops::Range<usize> {
+        let start = slice.as_ptr() as usize - self.content.as_ptr() as usize;
+        start..start + slice.len()
+    }
+}
+
+pub(crate) fn display_name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() }
+}

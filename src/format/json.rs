@@ -1,0 +1,54 @@
+//! Answers as JSON. `docs/commands.md` describes the fields.
+
+use serde_json::{Map, Value as Json, json};
+
+use crate::analysis::Answer;
+use crate::analysis::answer::Value;
+use crate::method::Kind;
+
+/// The version of every JSON output.
+pub(crate) const FORMAT: u32 = 1;
+
+/// JSON has no infinity, and no number beyond the range of a float.
+pub(crate) fn number(x: f64) -> Json {
+    if x == f64::INFINITY { "inf".into() } else { x.clamp(f64::MIN, f64::MAX).into() }
+}
+
+pub(crate) fn answer(answer: &Answer) -> Json {
+    let value = match &answer.value {
+        Value::Boolean(value) => (*value).into(),
+        Value::Count(n) => (*n).into(),
+        Value::Number(x) => x.to_f64().clamp(f64::MIN, f64::MAX).into(),
+        _ => answer.to_f64().map_or(Json::Null, number),
+    };
+    let mut fields = vec![("value", value)];
+    fields.extend(answer.exact().map(|exact| ("exact", exact.into())));
+    fields.push(("status", answer.status().as_str().into()));
+    fields.extend(
+        answer.bounds().into_iter().flat_map(|(lower, upper)| [("lower", number(lower)), ("upper", number(upper))]),
+    );
+    fields.extend(answer.digits.map(|digits| ("digits", digits.into())));
+    let mut reason = answer.reason();
+    match &answer.value {
+        Value::Number(x) if !x.is_exact() => fields.push(("uncertainty", number(x.error.to_f64()))),
+        Value::Functions(functions) => {
+            let written = functions.iter().map(|(name, f)| (name.clone(), f.written_in("z").into()));
+            fields.push(("functions", Json::Object(written.collect())));
+            reason = reason.or(Some("a function of z, given in `exact` and `functions`"));
+        }
+        Value::Conditions(conditions) => fields.push(("non_negative", conditions.clone().into())),
+        _ => {}
+    }
+    fields.extend(reason.map(|reason| ("reason", reason.into())));
+    Json::Object(fields.into_iter().map(|(key, value)| (key.into(), value)).collect())
+}
+
+/// The object that `analyze`, `optimize` and `design` print.
+pub(crate) fn analysis(name: &str, kind: Kind, answers: &[(String, Answer)]) -> Json {
+    let properties: Map<String, Json> = answers.iter().map(|(name, value)| (name.clone(), answer(value))).collect();
+    json!({"format": FORMAT, "name": name, "kind": kind.as_str(), "properties": properties})
+}
+
+pub(crate) fn text(value: &Json) -> String {
+    format!("{value:#}\n")
+}

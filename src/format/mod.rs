@@ -1,0 +1,17 @@
+//! Readers and writers, and the catalogue.
+
+pub(crate) mod arrays;
+pub(crate) mod catalogue;
+pub(crate) mod conversion;
+pub(crate) mod document;
+pub(crate) mod equations;
+pub(crate) mod expression;
+pub(crate) mod input;
+pub(crate) mod json;
+pub(crate) mod markup;
+pub(crate) mod method_file;
+pub(crate) mod output;
+pub(crate) mod report;
+pub(crate) mod source;
+pub(crate) mod spectrum;
+pub(crate) mod toml_writer;

@@ -1,0 +1,119 @@
+//! The text report: one line for each property, with the reason beside the verdict.
+
+use super::arrays::counted;
+use super::conversion::ratio;
+use super::equations::stage_equations;
+use crate::analysis::answer::{SHOWN_DIGITS, Value};
+use crate::analysis::monotonicity::shu_osher::optimal_form;
+use crate::analysis::structure::Structure;
+use crate::analysis::{Analysis, Answer, Part, Status};
+use crate::method::{Method, Scheme};
+use crate::number::text::superscripts;
+
+/// Longer values do not widen the column of values.
+const VALUE_WIDTH: usize = 14;
+/// A brief report cuts a function, and leaves out an exact form, beyond this length.
+const LONGEST_EXPRESSION: usize = 72;
+/// A brief report shows the stage equations of methods up to this size.
+const EQUATION_STAGES: usize = 6;
+
+/// `text` without the control characters by which a file could take over a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// `explicit Runge–Kutta, 3 stages`.
+pub(crate) fn describe(scheme: &Scheme) -> String {
+    let (class, unit) = match scheme {
+        Scheme::RungeKutta(method) => (format!("{} Runge–Kutta", Structure::of(&method.tableau).name()), "stage"),
+        Scheme::Multistep(method) => {
+            (format!("{} multistep", if method.is_explicit() { "explicit" } else { "implicit" }), "step")
+        }
+        Scheme::Rosenbrock(_) => ("Rosenbrock".into(), "stage"),
+        Scheme::LinearlyImplicit(_) => ("linearly implicit".into(), "stage"),
+        Scheme::Additive(_) => ("additive Runge–Kutta".into(), "stage"),
+    };
+    format!("{class}, {}", counted(scheme.size(), unit))
+}
+
+pub(crate) fn title(method: &Method) -> String {
+    let precision = method
+        .digits()
+        .map_or("exact coefficients".into(), |digits| format!("coefficients rounded to {digits} digits"));
+    format!("{}   {}, {precision}", printable(&method.name), describe(&method.scheme))
+}
+
+pub(crate) fn label(name: &str) -> String {
+    match Part::split(name) {
+        Some((Part::Embedded, rest)) => format!("embedded {}", label(rest)),
+        Some((part, rest)) => format!("{} part: {}", part.prefix().trim_end_matches('_'), label(rest)),
+        None => Analysis::lookup(name).map_or(name, |property| property.label).into(),
+    }
+}
+
+/// The value, and what stands beside it: the status, the other of exact form and decimal, and the reason.
+pub(crate) fn cells(answer: &Answer, is_brief: bool) -> (String, String) {
+    let mut value = answer.to_string();
+    if matches!(answer.value, Value::Functions(_) | Value::Conditions(_)) {
+        value = superscripts(&value);
+    }
+    if is_brief && value.chars().count() > LONGEST_EXPRESSION {
+        let head: String = value.chars().take(LONGEST_EXPRESSION).collect();
+        value = format!("{} …", head.rsplit_once(' ').map_or(head.as_str(), |(whole_terms, _)| whole_terms));
+    }
+    let other_form = answer.exact_number().and_then(|x| match x.to_string() {
+        exact if exact != value => (!is_brief || exact.len() <= LONGEST_EXPRESSION).then(|| format!("= {exact}")),
+        exact => exact.contains(['(']).then(|| format!("≈ {}", x.decimal(SHOWN_DIGITS))),
+    });
+    let status = match (answer.status, answer.digits) {
+        (Status::Exact, _) => None,
+        (Status::Approximate, Some(digits)) => Some(format!("approximate, about {digits} digits")),
+        (status, _) => Some(status.to_string()),
+    };
+    let remarks: Vec<String> = [status, other_form, answer.reason.clone()].into_iter().flatten().collect();
+    (value, remarks.join("; "))
+}
+
+/// Labels, values and remarks in three columns. A value of several lines continues in its column.
+pub(crate) fn columns(rows: &[(String, (String, String))]) -> String {
+    let width = |text: &str| text.chars().count();
+    let label_width = rows.iter().map(|(label, _)| width(label)).max().unwrap_or(0) + 3;
+    let value_width = rows.iter().map(|(_, (value, _))| width(value)).filter(|&n| n <= VALUE_WIDTH).max().unwrap_or(0);
+    let mut text = String::new();
+    for (label, (value, remarks)) in rows {
+        let value = value.replace('\n', &format!("\n{:label_width$}", ""));
+        text += format!("{label:label_width$}{value:value_width$}   {remarks}").trim_end();
+        text.push('\n');
+    }
+    text
+}
+
+pub(crate) fn table(answers: &[(String, Answer)], is_brief: bool) -> String {
+    columns(&answers.iter().map(|(name, answer)| (label(name), cells(answer, is_brief))).collect::<Vec<_>>())
+}
+
+/// What follows the table: the meaning of `approximate`, and the optimal Shu–Osher form.
+pub(crate) fn closing(analysis: &Analysis, with_form: bool, is_brief: bool) -> String {
+    let mut text = String::new();
+    if let Some(digits) = analysis.approximate_digits() {
+        text += &format!(
+            "\nThe order conditions hold to about {digits} digits, fewer than the table shows. The analysis uses that\n"
+        );
+        text += &format!("precision; `digits = {digits}` in the file would state it.\n");
+    }
+    let Scheme::RungeKutta(method) = analysis.scheme() else { return text };
+    if !with_form || analysis.radius().value().is_some_and(|radius| radius.vanishes()) {
+        return text;
+    }
+    if is_brief && method.tableau.stages() > EQUATION_STAGES {
+        return text + "\n`kutta convert --to shu-osher` gives the optimal Shu–Osher form.\n";
+    }
+    let optimal = optimal_form(&method.tableau);
+    text += &format!(
+        "\nOptimal Shu–Osher form at r = {}:\n",
+        ratio(&optimal, analysis.approximate_digits().or(analysis.method.digits()))
+    );
+    text.extend(stage_equations(&optimal.form, false).iter().map(|line| format!("  {line}\n")));
+    text.extend(optimal.notes.iter().map(|note| format!("{note}\n")));
+    text
+}

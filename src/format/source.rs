@@ -1,0 +1,143 @@
+//! From what a user names — a file, standard input, a catalogue method or a generator — to a method.
+
+use std::path::Path;
+
+use super::catalogue::{self, Entry};
+use super::expression::parse_whole;
+use super::input::Text;
+use super::method_file::{Claim, MethodFile};
+use crate::error::{Result, error};
+use crate::method::{Family, Method, Precision};
+use crate::number::Real;
+
+/// What the command line may change about a file.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Overrides {
+    pub(crate) values: Vec<(String, Real)>,
+    pub(crate) digits: Option<Precision>,
+}
+
+/// Reads `NAME=VALUE`.
+pub(crate) fn parse_setting(text: &str) -> Result<(String, Real)> {
+    let (name, value) = text.split_once('=').ok_or_else(|| error!("expected NAME=VALUE, but found `{text}`"))?;
+    let value =
+        parse_whole(value).and_then(|value| value.constant()).map_err(|error| error.within(name.trim(), value))?;
+    Ok((name.trim().into(), value))
+}
+
+#[derive(Clone, Debug)]
+enum Definition {
+    Written(Box<Family>),
+    Generated(Box<Method>),
+}
+
+/// A method or family with its claims, and the text that errors point into.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub(crate) text: Text,
+    pub(crate) claims: Vec<Claim>,
+    definition: Definition,
+}
+
+impl Source {
+    /// A file wins over a built-in method of the same name.
+    pub(crate) fn open(name: &Path, overrides: &Overrides) -> Result<Self> {
+        let word = name.to_string_lossy();
+        let source = if word == "-" || (name.exists() && !name.is_dir()) {
+            Self::parse(Text::read(name)?)
+        } else if let Some(entry) = Entry::find(&word) {
+            Self::parse(entry.text())
+        } else if let Some(method) = catalogue::generate(&word) {
+            Ok(Self::of_method(method?))
+        } else if name.is_dir() || name.extension().is_some() || word.contains(['/', '\\']) {
+            Self::parse(Text::read(name)?)
+        } else {
+            Err(catalogue::unknown(&word))
+        };
+        source?.with(overrides)
+    }
+
+    pub(crate) fn parse(text: Text) -> Result<Self> {
+        let file = MethodFile::parse(&text)?;
+        Ok(Self { text, claims: file.claims, definition: Definition::Written(Box::new(file.family)) })
+    }
+
+    pub(crate) fn of_method(method: Method) -> Self {
+        Self {
+            text: Text::new(&method.name, ""),
+            claims: Vec::new(),
+            definition: Definition::Generated(Box::new(method)),
+        }
+    }
+
+    pub(crate) fn with(mut self, overrides: &Overrides) -> Result<Self> {
+        match &mut self.definition {
+            Definition::Written(family) => {
+                family.digits = overrides.digits.or(family.digits);
+                for (name, value) in &overrides.values {
+                    let position = family.position(name)?;
+                    family.parameters[position].value = Some(value.clone());
+                }
+            }
+            Definition::Generated(method) => {
+                if let Some((name, _)) = overrides.values.first() {
+                    return Err(error!("{} has no parameter `{name}`", method.name));
+                }
+                if let Some(precision) = overrides.digits {
+                    **method = method.with_table(method.as_written().table, precision)?;
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    pub(crate) fn family(&self) -> Option<&Family> {
+        if let Definition::Written(family) = &self.definition { Some(family) } else { None }
+    }
+
+    /// The claims that can stand in a file without this one's definitions and parameters.
+    pub(crate) fn portable_claims(&self) -> Vec<Claim> {
+        let is_defined = |word: &str| {
+            self.family().is_some_and(|family| {
+                family.position(word).is_ok() || family.definitions.iter().any(|(name, _)| name == word)
+            })
+        };
+        let uses_names = |claim: &Claim| claim.text.split(|c: char| !c.is_alphanumeric() && c != '_').any(is_defined);
+        self.claims.iter().filter(|claim| !uses_names(claim)).cloned().collect()
+    }
+
+    pub(crate) fn method(&self) -> Result<Method> {
+        match &self.definition {
+            Definition::Written(family) => family.method().map_err(|error| self.text.locate(error)),
+            Definition::Generated(method) => Ok((**method).clone()),
+        }
+    }
+}
+
+/// Loads a method from a file, from the catalogue (`rk32`) or from a generator (`ssprk2:30`).
+///
+/// ```
+/// assert_eq!(kutta::load("rk32")?.name(), "RK32");
+/// assert_eq!(kutta::load("bdf:4")?.kind(), kutta::Kind::Multistep);
+/// # Ok::<(), kutta::Error>(())
+/// ```
+pub fn load(name_or_path: impl AsRef<Path>) -> Result<Method> {
+    Source::open(name_or_path.as_ref(), &Overrides::default())?.method()
+}
+
+impl Method {
+    /// Reads the text of a method file.
+    ///
+    /// ```
+    /// let method = kutta::Method::from_toml(r#"
+    ///     kind = "runge-kutta"
+    ///     A = [["1/4", "1/4 - sqrt(3)/6"], ["1/4 + sqrt(3)/6", "1/4"]]
+    ///     b = ["1/2", "1/2"]
+    /// "#)?;
+    /// assert_eq!(kutta::Analysis::new(&method).property("order")?.to_f64(), Some(4.0));
+    /// # Ok::<(), kutta::Error>(())
+    /// ```
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Source::parse(Text::new("method", text))?.method()
+    }
+}

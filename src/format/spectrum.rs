@@ -1,0 +1,91 @@
+//! Files of eigenvalues, and files with a matrix.
+
+use super::expression::{parse, parse_whole};
+use super::input::Text;
+use crate::analysis::stability::spectrum::Spectrum;
+use crate::error::{Result, error};
+use crate::method::expression::{Scope, Term};
+use crate::number::{Complex, Matrix, Poly, RationalFunction, Real};
+
+/// The rows of a matrix whose eigenvalues are computed.
+const LARGEST_MATRIX: usize = 2000;
+
+/// The lines that hold something other than a comment, without brackets around them.
+fn data_lines(text: &Text) -> impl Iterator<Item = &str> {
+    let lines = text.content.lines().map(|line| line.split(['#', '%']).next().unwrap_or(""));
+    lines
+        .map(|line| line.trim_matches(|c: char| c.is_whitespace() || "[],;".contains(c)))
+        .filter(|line| !line.is_empty())
+}
+
+/// Commas or semicolons separate the numbers of a line, or else blanks do.
+fn numbers(text: &Text, line: &str) -> Result<Vec<Real>> {
+    let cells: Vec<&str> = match [';', ','].into_iter().find(|&separator| line.contains(separator)) {
+        Some(separator) => line.split(separator).collect(),
+        None => line.split_whitespace().collect(),
+    };
+    cells
+        .into_iter()
+        .map(|cell| cell.trim().trim_matches('"'))
+        .map(|cell| parse(cell, text.span_of(cell))?.constant())
+        .collect()
+}
+
+/// One eigenvalue a line: a real number, `-1 + 2i` (or `2j`, `2im`, `2*i`), or two columns.
+pub(crate) fn read_eigenvalues(text: &Text) -> Result<Spectrum> {
+    let eigenvalue = |line: &str| {
+        let bare = line.trim_matches('"');
+        let bare = bare
+            .strip_prefix('(')
+            .and_then(|inner| inner.strip_suffix("j)").map(|part| &inner[..=part.len()]))
+            .unwrap_or(bare);
+        match ["im", "i", "j", "I"].iter().find_map(|unit| bare.strip_suffix(unit)) {
+            Some(head) => complex(head.trim_end()),
+            None if line.contains(" + ") || line.contains(" - ") => Ok(Complex::real(parse_whole(bare)?.constant()?)),
+            None => match numbers(text, line)?.as_slice() {
+                [re] => Ok(Complex::real(re.clone())),
+                [re, im] => Ok(Complex::new(re.clone(), im.clone())),
+                _ => Err(error!("expected one eigenvalue on this line").help("use --matrix for a matrix")),
+            },
+        }
+        .map_err(|fault| {
+            error!("{}", fault.message())
+                .at(text.span_of(line))
+                .help("write -1, -1 + 2i, or real and imaginary part in two columns")
+        })
+    };
+    let eigenvalues =
+        data_lines(text).map(eigenvalue).collect::<Result<Vec<_>>>().map_err(|error| text.locate(error))?;
+    if eigenvalues.is_empty() {
+        return Err(text.locate(error!("there are no eigenvalues in this file")));
+    }
+    Ok(Spectrum::of_eigenvalues(eigenvalues))
+}
+
+/// The number whose text is `head` followed by the imaginary unit.
+fn complex(head: &str) -> Result<Complex<Real>> {
+    let product = if head.is_empty() || head.ends_with(['+', '-', '−', '*']) { "" } else { "*" };
+    let mut scope = Scope::new(None);
+    scope.define("i", Term::Varying(RationalFunction::polynomial(Poly::x())));
+    let value = scope.evaluate(&parse_whole(&format!("{head}{product}i"))?)?.into_scalar();
+    let at_i = |p: &Poly<crate::number::Number>| p.map(|c| Complex::real(c.value.clone())).at(&Complex::i());
+    crate::number::Field::over(&at_i(&value.numerator), &at_i(&value.denominator))
+        .ok_or_else(|| error!("division by zero"))
+}
+
+/// A real square matrix, one row a line.
+pub(crate) fn read_matrix(text: &Text) -> Result<Spectrum> {
+    let n = data_lines(text).count();
+    let row = |line| match numbers(text, line)? {
+        row if row.len() == n => Ok(row),
+        row => Err(error!("this row has {} entries, but the matrix has {n} rows", row.len()).at(text.span_of(line))),
+    };
+    let spectrum = || {
+        if !(1..=LARGEST_MATRIX).contains(&n) {
+            return Err(error!("the matrix has {n} rows; it must have from 1 to {LARGEST_MATRIX}"));
+        }
+        let matrix = Matrix::from_rows(data_lines(text).map(row).collect::<Result<_>>()?);
+        Spectrum::of_matrix(&matrix).ok_or_else(|| error!("the eigenvalues of this matrix could not be computed"))
+    };
+    spectrum().map_err(|error| text.locate(error))
+}

@@ -1,0 +1,5 @@
+//! The `kutta` command.
+
+fn main() -> std::process::ExitCode {
+    kutta::cli::main()
+}

@@ -1,0 +1,214 @@
+//! The kinds of method, the conversions between their forms, generators and families.
+//!
+//! A [`Family`] holds expressions. With values for its parameters it gives a [`Table`] of numbers as
+//! they were written, and that gives the [`Scheme`] which analyses read. Nothing here knows files.
+
+pub(crate) mod expression;
+pub(crate) mod family;
+pub(crate) mod generators;
+mod linearly_implicit;
+mod low_storage;
+mod multistep;
+mod reduction;
+mod scheme;
+mod shu_osher;
+mod table;
+mod tableau;
+
+pub(crate) use family::Family;
+pub(crate) use linearly_implicit::LinearlyImplicit;
+pub(crate) use multistep::Multistep;
+pub(crate) use reduction::Reduction;
+pub(crate) use scheme::{RungeKutta, Scheme};
+pub(crate) use shu_osher::ShuOsher;
+pub use table::Kind;
+pub(crate) use table::{Array, Layout, Table};
+pub(crate) use tableau::Tableau;
+
+use num_rational::BigRational;
+
+use crate::error::{Result, error};
+use crate::limits;
+use crate::number::{Matrix, Number, Poly, RationalFunction, Ring, rational};
+
+/// How far a table's coefficients may be from those of the method that it stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Precision {
+    Exact,
+    /// The decimals are rounded to this many digits.
+    Inferred(u32),
+    /// Every coefficient that is not zero is rounded to this many digits.
+    Stated(u32),
+}
+
+impl Precision {
+    pub(crate) fn stated(digits: i64) -> Result<Self> {
+        let allowed = u32::try_from(digits).ok().filter(|&digits| (2..=limits::DIGITS).contains(&(digits as usize)));
+        allowed.map(Self::Stated).ok_or_else(|| error!("digits must be from 2 to {}, or \"exact\"", limits::DIGITS))
+    }
+
+    pub(crate) fn digits(self) -> Option<u32> {
+        match self {
+            Self::Exact => None,
+            Self::Inferred(digits) | Self::Stated(digits) => Some(digits),
+        }
+    }
+}
+
+/// A time-stepping method with fixed coefficients, exact or rounded.
+///
+/// Get one from [`load`](crate::load), [`Method::from_toml`] or its coefficients, and hand it to an
+/// [`Analysis`](crate::Analysis).
+#[derive(Clone, Debug)]
+pub struct Method {
+    pub(crate) name: String,
+    pub(crate) source: Option<String>,
+    pub(crate) table: Table,
+    pub(crate) scheme: Scheme,
+    pub(crate) precision: Precision,
+}
+
+impl Method {
+    pub(crate) fn new(name: &str, mut table: Table, precision: Precision) -> Result<Self> {
+        if let Precision::Stated(digits) = precision {
+            table = table.map(|x| Number::rounded(x.value.clone(), digits));
+            // The 1 that normalises a denominator is no coefficient of the method.
+            let normalised = |f: &RationalFunction| RationalFunction {
+                numerator: f.numerator.clone(),
+                denominator: f.denominator.lowered(1).raised(1)
+                    + Poly::constant(f.denominator.coefficient(0).as_written()),
+            };
+            table.functions = table.functions.iter().map(|array| array.map(normalised)).collect();
+        }
+        Ok(Self { name: name.into(), source: None, scheme: Scheme::of(&table)?, table, precision })
+    }
+
+    /// The Runge–Kutta method with the exact Butcher matrix `a` and weights `b`. Short rows are padded
+    /// with zeros.
+    ///
+    /// ```
+    /// use kutta::{Analysis, BigRational, Method};
+    /// let q = |p: i32, q: i32| BigRational::new(p.into(), q.into());
+    /// let heun = Method::runge_kutta(&[vec![], vec![q(1, 1)]], &[q(1, 2), q(1, 2)])?;
+    /// assert_eq!(Analysis::new(&heun).property("order")?.to_rational(), Some(q(2, 1)));
+    /// # Ok::<(), kutta::Error>(())
+    /// ```
+    pub fn runge_kutta(a: &[Vec<BigRational>], b: &[BigRational]) -> Result<Self> {
+        let s = b.len();
+        if s == 0 || s > limits::STAGES || a.len() != s || a.iter().any(|row| row.len() > s) {
+            return Err(error!(
+                "b has {s} entries, so A needs {s} rows of at most that length, from 1 to {}",
+                limits::STAGES
+            ));
+        }
+        let a = Matrix::from_fn(s, s, |i, j| a[i].get(j).map_or_else(Number::zero, number));
+        Self::new("Runge–Kutta method", Tableau { a, b: b.iter().map(number).collect() }.into_table(), Precision::Exact)
+    }
+
+    /// The multistep method `wₙ = Σ aⱼ wₙ₋ⱼ + Δt Σ bⱼ Fₙ₋ⱼ` with exact `a₁, …, aₖ` and `b₀, …, bₖ`.
+    pub fn multistep(a: &[BigRational], b: &[BigRational]) -> Result<Self> {
+        if a.is_empty() || a.len() > limits::STEPS || b.len() != a.len() + 1 {
+            return Err(error!(
+                "a needs from 1 to {} entries, and b one more; they have {} and {}",
+                limits::STEPS,
+                a.len(),
+                b.len()
+            ));
+        }
+        let method = Multistep { a: a.iter().map(number).collect(), b: b.iter().map(number).collect() };
+        Self::new("multistep method", method.into_table(), Precision::Exact)
+    }
+
+    /// The method's name, as its file gives it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What kind of method this is.
+    pub fn kind(&self) -> Kind {
+        self.table.layout.kind()
+    }
+
+    /// The number of digits to which the table is rounded; `None` if it is exact.
+    pub fn digits(&self) -> Option<u32> {
+        self.precision.digits()
+    }
+
+    /// The same coefficients, each taken as rounded to `digits` digits unless it is zero.
+    pub fn with_digits(&self, digits: u32) -> Result<Self> {
+        self.with_table(self.table.clone(), Precision::stated(digits.into())?)
+    }
+
+    /// The same coefficients, taken as exact.
+    pub(crate) fn as_written(&self) -> Self {
+        self.with_table(self.table.map(Number::as_written), Precision::Exact).expect("dropping errors keeps divisors")
+    }
+
+    pub(crate) fn with_table(&self, table: Table, precision: Precision) -> Result<Self> {
+        Ok(Self { source: self.source.clone(), ..Self::new(&self.name, table, precision)? })
+    }
+
+    /// The adjoint of a Runge–Kutta method: the inverse of its step of `-Δt`.
+    pub fn adjoint(&self) -> Result<Self> {
+        let tableau = self.as_runge_kutta("the adjoint")?.tableau.adjoint();
+        Self::derived(&format!("adjoint of {}", self.name), tableau, self.digits())
+    }
+
+    /// The Runge–Kutta method that takes a step of `share · Δt` with this one, then the rest with `second`.
+    ///
+    /// ```
+    /// use kutta::{Analysis, BigRational};
+    /// let euler = kutta::load("forward-euler")?;
+    /// let trapezoidal = euler.compose(&euler.adjoint()?, &BigRational::new(1.into(), 2.into()))?;
+    /// assert_eq!(Analysis::new(&trapezoidal).property("symmetric")?.as_bool(), Some(true));
+    /// # Ok::<(), kutta::Error>(())
+    /// ```
+    pub fn compose(&self, second: &Self, share: &BigRational) -> Result<Self> {
+        let (share, task) = (number(share), "composition");
+        let first_part = self.as_runge_kutta(task)?.tableau.scaled(&share);
+        let second_part = second.as_runge_kutta(task)?.tableau.scaled(&(Number::one() - share));
+        let digits = self.digits().into_iter().chain(second.digits()).min();
+        Self::derived(&format!("{} then {}", self.name, second.name), first_part.joined(&second_part, true), digits)
+    }
+
+    /// A method whose entries already carry their errors.
+    fn derived(name: &str, tableau: Tableau, digits: Option<u32>) -> Result<Self> {
+        Self::new(name, tableau.map(Number::snapped).into_table(), digits.map_or(Precision::Exact, Precision::Inferred))
+    }
+
+    pub(crate) fn as_runge_kutta(&self, task: &str) -> Result<&RungeKutta> {
+        match &self.scheme {
+            Scheme::RungeKutta(method) => Ok(method),
+            _ => Err(error!("{task} needs a Runge–Kutta method, but {} is of the kind {}", self.name, self.kind())),
+        }
+    }
+
+    /// Doubts about a table that can still be read.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let Scheme::RungeKutta(method) = &self.scheme else { return Vec::new() };
+        let off =
+            |sums: Vec<Number>| (sums.into_iter().enumerate()).filter(|(_, sum)| !sum.agrees_with(&Number::one()));
+        match (&method.shu_osher, self.table.layout) {
+            (Some(form), _) if form.starts_explicitly() => off(form.alpha.row_sums())
+                .filter(|(i, _)| !form.alpha[(*i, 0)].is_zero())
+                .map(|(i, sum)| {
+                    format!(
+                        "row {} of alpha sums to {}, not 1; the rest is taken as a weight of u_n",
+                        i + 1,
+                        sum.value.decimal(17)
+                    )
+                })
+                .collect(),
+            (_, Layout::TwoRegisters | Layout::ThreeRegisters) => off(low_storage::unfold(&self.table).1)
+                .map(|(i, sum)| {
+                    format!("stage {} holds u_n with the weight {}, which is taken as 1", i + 1, sum.value.decimal(17))
+                })
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn number(q: &BigRational) -> Number {
+    rational::from_public(q).into()
+}

@@ -1,0 +1,129 @@
+//! Reducibility: dropping stages that do not affect the result (Dahlquist and Jeltsch) and merging
+//! stages that are always equal (Hundsdorfer and Spijker).
+
+use super::tableau::Tableau;
+use crate::number::{Matrix, Number, Ring};
+
+/// Irreducible tableaux that give the same results as those they came from.
+#[derive(Clone, Debug)]
+pub(crate) struct Reduction {
+    /// One for each part of an additive method.
+    pub(crate) parts: Vec<Tableau>,
+    /// The original stages that each remaining one stands for.
+    pub(crate) origins: Vec<Vec<usize>>,
+    original_stages: usize,
+}
+
+impl Tableau {
+    pub(crate) fn reduced(&self) -> Reduction {
+        Reduction::of(vec![self.clone()])
+    }
+}
+
+impl Reduction {
+    /// Reduces tableaux that share their stages.
+    pub(crate) fn of(parts: Vec<Tableau>) -> Self {
+        let s = parts[0].stages();
+        let mut reduction = Self { parts, origins: (0..s).map(|i| vec![i]).collect(), original_stages: s };
+        // Merged weights can cancel, which leaves more stages unused.
+        loop {
+            let before = reduction.origins.len();
+            reduction.keep(&reduction.used_stages());
+            reduction.keep(&reduction.equal_stages());
+            if reduction.origins.len() == before {
+                return reduction;
+            }
+        }
+    }
+
+    pub(crate) fn tableau(&self) -> &Tableau {
+        &self.parts[0]
+    }
+
+    /// The number, counted from 1, that a remaining stage had at first.
+    pub(crate) fn number(&self, stage: usize) -> usize {
+        self.origins.get(stage).map_or(self.original_stages, |origin| origin[0]) + 1
+    }
+
+    /// What was done, if anything: `dropping stage 7 and merging stages 2, 3`.
+    pub(crate) fn description(&self) -> Option<String> {
+        let list = |stages: &[usize]| {
+            let numbers: Vec<String> = stages.iter().map(|i| (i + 1).to_string()).collect();
+            format!("stage{} {}", if stages.len() == 1 { "" } else { "s" }, numbers.join(", "))
+        };
+        let kept = self.origins.concat();
+        let dropped: Vec<usize> = (0..self.original_stages).filter(|i| !kept.contains(i)).collect();
+        let dropping = (!dropped.is_empty()).then(|| format!("dropping unused {}", list(&dropped)));
+        let merged = self.origins.iter().filter(|class| class.len() > 1);
+        let steps: Vec<String> =
+            dropping.into_iter().chain(merged.map(|class| format!("merging {}", list(class)))).collect();
+        (!steps.is_empty()).then(|| steps.join(" and "))
+    }
+
+    fn used_stages(&self) -> Vec<Vec<usize>> {
+        let s = self.origins.len();
+        let mut used: Vec<bool> = (0..s).map(|j| self.parts.iter().any(|part| !part.b[j].vanishes())).collect();
+        let mut pending: Vec<usize> = (0..s).filter(|&j| used[j]).collect();
+        while let Some(i) = pending.pop() {
+            for (j, is_used) in used.iter_mut().enumerate() {
+                if !*is_used && self.parts.iter().any(|part| !part.a[(i, j)].vanishes()) {
+                    *is_used = true;
+                    pending.push(j);
+                }
+            }
+        }
+        (0..s).filter(|&j| used[j]).map(|j| vec![j]).collect()
+    }
+
+    /// The coarsest partition in which the stages of a class give each class the same total weight.
+    fn equal_stages(&self) -> Vec<Vec<usize>> {
+        let s = self.origins.len();
+        let mut classes: Vec<Vec<usize>> = if s == 0 { Vec::new() } else { vec![(0..s).collect()] };
+        loop {
+            let mut refined: Vec<Vec<usize>> = Vec::new();
+            for class in &classes {
+                if class.len() == 1 {
+                    refined.push(class.clone());
+                    continue;
+                }
+                let (start, mut signatures) = (refined.len(), Vec::<Vec<Number>>::new());
+                for &i in class {
+                    let signature: Vec<_> =
+                        self.parts.iter().flat_map(|part| totals(part.a.row(i), &classes)).collect();
+                    match signatures
+                        .iter()
+                        .position(|other| other.iter().zip(&signature).all(|(x, y)| x.agrees_with(y)))
+                    {
+                        Some(k) => refined[start + k].push(i),
+                        None => {
+                            signatures.push(signature);
+                            refined.push(vec![i]);
+                        }
+                    }
+                }
+            }
+            if refined.len() == classes.len() {
+                refined.sort();
+                return refined;
+            }
+            classes = refined;
+        }
+    }
+
+    /// Keeps one stage for each class.
+    fn keep(&mut self, classes: &[Vec<usize>]) {
+        if classes.len() == self.origins.len() {
+            return;
+        }
+        for part in &mut self.parts {
+            let rows = classes.iter().map(|class| totals(part.a.row(class[0]), classes)).collect();
+            *part = Tableau { a: Matrix::from_rows(rows), b: totals(&part.b, classes) };
+        }
+        self.origins =
+            classes.iter().map(|class| class.iter().flat_map(|&i| self.origins[i].clone()).collect()).collect();
+    }
+}
+
+fn totals(row: &[Number], classes: &[Vec<usize>]) -> Vec<Number> {
+    classes.iter().map(|class| Number::sum(class.iter().map(|&j| &row[j]))).collect()
+}

@@ -1,0 +1,168 @@
+//! A method's coefficients as they were written down: named arrays in one of the known layouts.
+
+use std::fmt::{self, Display};
+
+use crate::number::{Matrix, Number, RationalFunction, Ring};
+
+/// The families of methods that kutta knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Explicit or implicit Runge–Kutta methods.
+    RungeKutta,
+    /// Linear multistep methods.
+    Multistep,
+    /// Rosenbrock and W-methods.
+    Rosenbrock,
+    /// Runge–Kutta methods whose coefficients are rational functions of the Jacobian.
+    LinearlyImplicit,
+    /// Additive (IMEX) pairs of Runge–Kutta methods.
+    Additive,
+}
+
+impl Kind {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::RungeKutta, Self::Multistep, Self::Rosenbrock, Self::LinearlyImplicit, Self::Additive];
+
+    /// The name in method files and JSON, such as `runge-kutta`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::RungeKutta => "runge-kutta",
+            Self::Multistep => "multistep",
+            Self::Rosenbrock => "rosenbrock",
+            Self::LinearlyImplicit => "linearly-implicit",
+            Self::Additive => "additive",
+        }
+    }
+}
+
+impl Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// The ways of writing a method down. `Scheme::of` says what each means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Butcher,
+    ShuOsher,
+    Williamson,
+    TwoRegisters,
+    ThreeRegisters,
+    Multistep,
+    RhoSigma,
+    Rosenbrock,
+    TransformedRosenbrock,
+    LinearlyImplicit,
+    Additive,
+}
+
+impl Layout {
+    pub(crate) const LOW_STORAGE: [(&'static str, Self); 3] =
+        [("2N", Self::Williamson), ("2S", Self::TwoRegisters), ("3S*", Self::ThreeRegisters)];
+
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Butcher | Self::ShuOsher | Self::Williamson | Self::TwoRegisters | Self::ThreeRegisters => {
+                Kind::RungeKutta
+            }
+            Self::Multistep | Self::RhoSigma => Kind::Multistep,
+            Self::Rosenbrock | Self::TransformedRosenbrock => Kind::Rosenbrock,
+            Self::LinearlyImplicit => Kind::LinearlyImplicit,
+            Self::Additive => Kind::Additive,
+        }
+    }
+}
+
+/// A matrix, or a vector as its one row.
+#[derive(Clone, Debug)]
+pub(crate) struct Array<T> {
+    /// The key in a method file, with its section: `b_hat`, `implicit.A`.
+    pub(crate) key: &'static str,
+    pub(crate) is_vector: bool,
+    pub(crate) entries: Matrix<T>,
+}
+
+impl<T> Array<T> {
+    pub(crate) fn vector(key: &'static str, entries: Vec<T>) -> Self {
+        Self { key, is_vector: true, entries: Matrix::from_rows(vec![entries]) }
+    }
+
+    pub(crate) fn matrix(key: &'static str, entries: Matrix<T>) -> Self {
+        Self { key, is_vector: false, entries }
+    }
+
+    /// An entry's name, counted from 1: `A[3,2]`, `b[4]`.
+    pub(crate) fn name(&self, (i, j): (usize, usize)) -> String {
+        if self.is_vector { format!("{}[{}]", self.key, j + 1) } else { format!("{}[{},{}]", self.key, i + 1, j + 1) }
+    }
+
+    pub(crate) fn map<U>(&self, f: impl FnMut(&T) -> U) -> Array<U> {
+        Array { key: self.key, is_vector: self.is_vector, entries: self.entries.map(f) }
+    }
+
+    pub(crate) fn try_map<U, E>(&self, mut f: impl FnMut(&T) -> Result<U, E>) -> Result<Array<U>, E> {
+        let rows = self.entries.rows().iter().map(|row| row.iter().map(&mut f).collect());
+        let entries = Matrix::from_rows(rows.collect::<Result<_, E>>()?);
+        Ok(Array { key: self.key, is_vector: self.is_vector, entries })
+    }
+}
+
+/// The arrays have the shapes that the layout demands; whoever builds a table sees to that.
+#[derive(Clone, Debug)]
+pub(crate) struct Table<T = Number, F = RationalFunction<T>> {
+    pub(crate) layout: Layout,
+    pub(crate) arrays: Vec<Array<T>>,
+    /// The arrays whose entries are functions of [`Table::variable`].
+    pub(crate) functions: Vec<Array<F>>,
+}
+
+impl<T, F> Table<T, F> {
+    pub(crate) fn new(layout: Layout, arrays: Vec<Array<T>>) -> Self {
+        Self { layout, arrays, functions: Vec::new() }
+    }
+
+    pub(crate) fn variable(&self) -> &'static str {
+        if self.layout == Layout::LinearlyImplicit { "z" } else { "theta" }
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Option<&Matrix<T>> {
+        self.arrays.iter().find(|array| array.key == key).map(|array| &array.entries)
+    }
+
+    pub(crate) fn function(&self, key: &str) -> Option<&Matrix<F>> {
+        self.functions.iter().find(|array| array.key == key).map(|array| &array.entries)
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = &T> {
+        self.arrays.iter().flat_map(|array| array.entries.entries())
+    }
+}
+
+impl<T: Ring> Table<T> {
+    pub(crate) fn matrix(&self, key: &str) -> Matrix<T> {
+        self.get(key).expect("the layout requires this array").clone()
+    }
+
+    pub(crate) fn vector(&self, key: &str) -> Vec<T> {
+        self.optional(key).expect("the layout requires this array")
+    }
+
+    pub(crate) fn optional(&self, key: &str) -> Option<Vec<T>> {
+        self.get(key).map(|entries| entries.row(0).to_vec())
+    }
+
+    /// Applies `f` to every coefficient, those of functions too.
+    pub(crate) fn map<U: Ring>(&self, f: impl Fn(&T) -> U) -> Table<U> {
+        let function = |entry: &RationalFunction<T>| RationalFunction {
+            numerator: entry.numerator.map(&f),
+            denominator: entry.denominator.map(&f),
+        };
+        Table {
+            layout: self.layout,
+            arrays: self.arrays.iter().map(|array| array.map(&f)).collect(),
+            functions: self.functions.iter().map(|array| array.map(function)).collect(),
+        }
+    }
+}

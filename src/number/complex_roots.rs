@@ -1,0 +1,99 @@
+//! Enclosures of all complex roots of a square-free polynomial.
+
+use super::ball::Ball;
+use super::complex::Complex;
+use super::magnitude::Magnitude;
+use super::poly::Poly;
+use super::rational::{from_f64, power_of_two};
+use super::real::Real;
+use super::ring::{Field, Ring};
+use super::roots::root_bound;
+
+/// Sweeps allowed at one precision, and how often that is doubled before giving up.
+const SWEEPS: usize = 60;
+const DOUBLINGS: usize = 6;
+
+impl Poly<Real> {
+    /// Disjoint enclosures, one for each root and good to a relative `2^-bits`. The polynomial must
+    /// be square-free and not vanish at 0. `None` if the iteration does not settle.
+    ///
+    /// With the Weierstrass corrections `wᵢ = p(zᵢ) / Π (zᵢ - zⱼ)` of a monic `p` of degree `n`,
+    /// disjoint discs of radius `n|wᵢ|` about the `zᵢ` hold one root each.
+    pub(crate) fn complex_roots(&self, bits: u64) -> Option<Vec<Complex<Ball>>> {
+        let monic = self.monic();
+        let mut precision = bits + 64 + 2 * self.degree() as u64;
+        let mut roots = first_guesses(&monic);
+        for _ in 0..DOUBLINGS {
+            let p = monic.map(|c| Complex::real(c.enclosure(precision)));
+            for _ in 0..SWEEPS {
+                roots = roots.iter().map(|z| z.map(|part| part.centre(precision))).collect();
+                let corrections = corrections(&p, &roots)?;
+                if let Some(enclosures) = certified(&roots, &corrections, bits) {
+                    return Some(enclosures);
+                }
+                if corrections.iter().all(|w| w.norm().sign().is_none()) {
+                    break;
+                }
+                roots = roots.iter().zip(corrections).map(|(z, w)| z - w).collect();
+            }
+            precision *= 2;
+        }
+        None
+    }
+}
+
+fn correction<T: Field>(p: &Poly<Complex<T>>, roots: &[Complex<T>], i: usize) -> Option<Complex<T>> {
+    let others = roots.iter().enumerate().filter(|(j, _)| *j != i);
+    p.at(&roots[i]).over(&others.fold(p.leading(), |product, (_, z)| product * (&roots[i] - z)))
+}
+
+fn corrections(p: &Poly<Complex<Ball>>, roots: &[Complex<Ball>]) -> Option<Vec<Complex<Ball>>> {
+    (0..roots.len()).map(|i| correction(p, roots, i)).collect()
+}
+
+fn certified(roots: &[Complex<Ball>], corrections: &[Complex<Ball>], bits: u64) -> Option<Vec<Complex<Ball>>> {
+    let mut enclosures: Vec<Complex<Ball>> = Vec::new();
+    for (z, w) in roots.iter().zip(corrections) {
+        let radius = w.size() * Magnitude::count(roots.len());
+        let enclosure = z.map(|part| part.clone().widened(radius));
+        let apart = |other: &Complex<Ball>| (&enclosure - other).norm().is_positive();
+        if radius.log2() + bits as i64 >= z.size().log2() || !enclosures.iter().all(apart) {
+            return None;
+        }
+        enclosures.push(enclosure);
+    }
+    Some(enclosures)
+}
+
+/// Floating-point roots, moved slightly so that no two coincide and none is exactly real.
+fn first_guesses(p: &Poly<Real>) -> Vec<Complex<Ball>> {
+    let scale = power_of_two(root_bound(p) - 2);
+    let scaled = p.stretched(&scale.clone().into()).monic().map(|c| Complex::real(c.to_f64()));
+    let roots = scaled.float_roots().into_iter().zip(1..);
+    let moved = roots.map(|(z, k)| &z + Complex::polar(1e-12 * z.abs().max(1e-30), f64::from(k)));
+    moved.map(|z| z.map(|&part| Ball::around(&(from_f64(part) * &scale), 64))).collect()
+}
+
+impl Poly<Complex<f64>> {
+    /// Approximate roots by the Weierstrass iteration, without any guarantee.
+    pub(crate) fn float_roots(&self) -> Vec<Complex<f64>> {
+        let n = self.degree();
+        let mean = (self.coefficient(0).abs() / self.leading().abs()).powf(1.0 / n as f64);
+        let radius = if mean.is_normal() { mean } else { 1.0 };
+        let angle = |k: usize| 0.4 + std::f64::consts::TAU * k as f64 / n as f64;
+        let mut roots: Vec<_> = (0..n).map(|k| Complex::polar(radius, angle(k))).collect();
+        for _ in 0..200 {
+            let mut settled = true;
+            for i in 0..n {
+                if let Some(w) = correction(self, &roots, i).filter(|w| w.abs().is_finite()) {
+                    settled &= w.abs() <= 1e-14 * roots[i].abs();
+                    roots[i] = &roots[i] - w;
+                }
+            }
+            if settled {
+                break;
+            }
+        }
+        roots
+    }
+}
