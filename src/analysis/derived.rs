@@ -8,6 +8,7 @@ use super::order::error_norm::SquaredNorm;
 use super::order::weights::{Conditions, Theory};
 use super::order::{classical, effective, simplifying};
 use super::stability::one_step;
+use super::stability::response::Response;
 use super::stability::spectrum::Region;
 use super::structure::{Structure, is_fsal};
 use super::{Analysis, Part};
@@ -104,9 +105,13 @@ pub(super) fn positivity_factor(analysis: &Analysis, method: &RungeKutta) -> Ans
 
 /// The least threshold factor of `R` and the `Rᵢ` (Gerisch and Weiner 1999, Theorem 1).
 pub(super) fn inhomogeneous_threshold_factor(analysis: &Analysis, f: &RationalFunction) -> Answer {
-    let response = analysis.response();
+    // Equal stages see the same source term, so only the sum of their weights matters.
+    let reduced =
+        matches!(analysis.scheme(), Scheme::RungeKutta(_)).then(|| Response::of(analysis.reduction().tableau()));
+    let response = reduced.as_ref().unwrap_or_else(|| analysis.response());
     let mut least = threshold::threshold_factor(f).because("set by R");
-    for (numerator, i) in response.numerators.iter().zip(1..) {
+    for (stage, numerator) in response.numerators.iter().enumerate() {
+        let i = if reduced.is_some() { analysis.reduction().number(stage) } else { stage + 1 };
         if least.to_f64() != Some(0.0) {
             least = Answer::least([
                 least,

@@ -118,7 +118,11 @@ impl Analysis {
         let property = Self::lookup(name)?;
         if let Some((part, rest)) = Part::split(name) {
             let absent = if part == Part::Embedded { "the method has no b_hat" } else { "the method is not additive" };
-            return self.part(part).map_or_else(|| Ok(Answer::missing(absent)), |part| part.property(rest));
+            let mut answer = self.part(part).map_or_else(|| Ok(Answer::missing(absent)), |part| part.property(rest))?;
+            if part == Part::Embedded {
+                answer.reason = answer.reason.map(|reason| reason.replace("b·", "b_hat·").replace("b[", "b_hat["));
+            }
+            return Ok(answer);
         }
         let answer = property.computations.iter().find_map(|compute| self.compute(compute));
         let answer =

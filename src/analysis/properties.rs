@@ -90,7 +90,11 @@ const REPORT: fn(&Analysis) -> Detail = |_| Detail::Report;
 const FULL: fn(&Analysis) -> Detail = |_| Detail::Full;
 const SLOW: fn(&Analysis) -> Detail = |_| Detail::Slow;
 const PAIRS: fn(&Analysis) -> Detail = |a| only_if(a.part(Part::Embedded).is_some(), Detail::Full);
-const MULTISTEP_REPORT: fn(&Analysis) -> Detail = |a| report_if(matches!(a.written, Scheme::Multistep(_)));
+const MULTISTEP_REPORT: fn(&Analysis) -> Detail =
+    |a| if matches!(a.written, Scheme::Multistep(_)) { SLOW_IF_LONG(a) } else { Detail::Full };
+/// The root tests of a multistep method grow with the fourth power of its steps.
+const SLOW_IF_LONG: fn(&Analysis) -> Detail =
+    |a| if matches!(&a.written, Scheme::Multistep(m) if m.steps() > 12) { Detail::Slow } else { Detail::Report };
 const TWO_STEPS: fn(&Analysis) -> Detail = |a| report_if(a.written.size() == 2);
 /// The tail of a rational function takes a bisection over its poles.
 const SLOW_IF_RATIONAL: fn(&Analysis) -> Detail =
@@ -181,7 +185,7 @@ pub(crate) static PROPERTIES: &[Property] = {
     row("strict_starting_threshold", "with M = 1", |a| report_if(matches!(&a.written, Scheme::Multistep(m) if m.steps() == 2 && m.is_explicit())), &[
         Multistep(|_, m| starting::strict_starting_threshold(m)),
     ]),
-    row("boundedness_threshold", "boundedness threshold", |a| if a.written.size() > 12 { Detail::Slow } else { Detail::Report }, &[
+    row("boundedness_threshold", "boundedness threshold", SLOW_IF_LONG, &[
         Multistep(|_, m| boundedness::boundedness_threshold(m)),
     ]),
     row("threshold_factor", "threshold factor", |a| if SLOW_IF_RATIONAL(a) == Detail::Slow { Detail::Slow } else { Detail::Report }, &[
@@ -202,11 +206,11 @@ pub(crate) static PROPERTIES: &[Property] = {
         Multistep(|a, m| a.locus(m).l_stable()),
     ]),
     row("stability_angle", "stability angle", MULTISTEP_REPORT, &[OneStep(|_, f| one_step::angle(f)), Multistep(|a, m| a.locus(m).angle())]),
-    row("real_stability_interval", "real interval", REPORT, &[
+    row("real_stability_interval", "real interval", SLOW_IF_LONG, &[
         OneStep(derived::real_interval),
         Multistep(|a, m| a.locus(m).critical_step(&Complex::int(-1))),
     ]),
-    row("imaginary_stability_interval", "imaginary interval", REPORT, &[
+    row("imaginary_stability_interval", "imaginary interval", SLOW_IF_LONG, &[
         OneStep(|_, f| one_step::imaginary_interval(f).into()),
         Multistep(|a, m| a.locus(m).critical_step(&Complex::i())),
     ]),

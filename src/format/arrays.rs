@@ -169,7 +169,7 @@ impl Size {
         let elements = item.elements()?;
         let is_vector = matches!(key.shape, Shape::Vector | Shape::LongVector | Shape::Diagonal);
         let expected = s + usize::from(matches!(key.shape, Shape::LongVector | Shape::Tall));
-        if elements.len() != expected {
+        if elements.len() != expected && (key.shape, elements.len()) != (Shape::Diagonal, 1) {
             let error =
                 error!("{name} has {}, but {origin}", counted(elements.len(), if is_vector { "entry" } else { "row" }))
                     .at(item.span());

@@ -1,6 +1,6 @@
 //! A method rewritten in another form, as a method file.
 
-use super::equations::stage_equations;
+use super::equations;
 use super::method_file::Claim;
 use super::toml_writer;
 use crate::analysis::Analysis;
@@ -83,22 +83,11 @@ pub(crate) fn to_shu_osher(method: &Method, claims: &[Claim], with_downwinding: 
         false => shu_osher::optimal_form(&scheme.tableau),
     };
     let digits = analysis.approximate_digits().or(method.digits());
-    let mut comments = vec![format!("Optimal Shu–Osher form at r = {}:", ratio(&optimal, digits)), String::new()];
-    comments.extend(stage_equations(&optimal.form, with_downwinding).iter().map(|line| format!("  {line}")));
-    comments.extend((!optimal.notes.is_empty()).then(String::new).into_iter().chain(optimal.notes));
+    let comments = equations::describe(&scheme.tableau, &optimal, digits, with_downwinding);
     let table = optimal.form.into_table();
     let table = if optimal.keeps_stages { with_extras(table, method) } else { table };
     let survives =
         |name: &str| if optimal.keeps_stages { !OF_THE_FORM.contains(&name) } else { OF_THE_RESULT.contains(&name) };
     let claims: Vec<Claim> = claims.iter().filter(|claim| survives(&claim.property)).cloned().collect();
     Ok(toml_writer::write(&derived(method, table, digits)?, &comments, &claims))
-}
-
-/// The step ratio of a form: exact, or as a decimal for a rounded table.
-pub(crate) fn ratio(optimal: &shu_osher::OptimalForm, digits: Option<u32>) -> String {
-    match (&optimal.r, digits) {
-        (None, _) => "inf".into(),
-        (Some(r), None) => r.to_string(),
-        (Some(r), Some(digits)) => decimal::trimmed(r, digits as usize),
-    }
 }

@@ -1,8 +1,7 @@
 //! The text report: one line for each property, with the reason beside the verdict.
 
 use super::arrays::counted;
-use super::conversion::ratio;
-use super::equations::stage_equations;
+use super::equations;
 use crate::analysis::answer::{SHOWN_DIGITS, Value};
 use crate::analysis::monotonicity::shu_osher::optimal_form;
 use crate::analysis::structure::Structure;
@@ -11,7 +10,7 @@ use crate::method::{Method, Scheme};
 use crate::number::text::superscripts;
 
 /// Longer values do not widen the column of values.
-const VALUE_WIDTH: usize = 14;
+const VALUE_WIDTH: usize = 18;
 /// A brief report cuts a function, and leaves out an exact form, beyond this length.
 const LONGEST_EXPRESSION: usize = 72;
 /// A brief report shows the stage equations of methods up to this size.
@@ -65,11 +64,7 @@ pub(crate) fn cells(answer: &Answer, is_brief: bool) -> (String, String) {
         exact if exact != value => (!is_brief || exact.len() <= LONGEST_EXPRESSION).then(|| format!("= {exact}")),
         exact => exact.contains(['(']).then(|| format!("≈ {}", x.decimal(SHOWN_DIGITS))),
     });
-    let status = match (answer.status, answer.digits) {
-        (Status::Exact, _) => None,
-        (Status::Approximate, Some(digits)) => Some(format!("approximate, about {digits} digits")),
-        (status, _) => Some(status.to_string()),
-    };
+    let status = (answer.status != Status::Exact).then(|| answer.status.to_string());
     let remarks: Vec<String> = [status, other_form, answer.reason.clone()].into_iter().flatten().collect();
     (value, remarks.join("; "))
 }
@@ -81,8 +76,9 @@ pub(crate) fn columns(rows: &[(String, (String, String))]) -> String {
     let value_width = rows.iter().map(|(_, (value, _))| width(value)).filter(|&n| n <= VALUE_WIDTH).max().unwrap_or(0);
     let mut text = String::new();
     for (label, (value, remarks)) in rows {
-        let value = value.replace('\n', &format!("\n{:label_width$}", ""));
-        text += format!("{label:label_width$}{value:value_width$}   {remarks}").trim_end();
+        let indent = format!("\n{:label_width$}", "");
+        let gap = if value.contains('\n') { indent.as_str() } else { "   " };
+        text += format!("{label:label_width$}{:value_width$}{gap}{remarks}", value.replace('\n', &indent)).trim_end();
         text.push('\n');
     }
     text
@@ -108,12 +104,7 @@ pub(crate) fn closing(analysis: &Analysis, with_form: bool, is_brief: bool) -> S
     if is_brief && method.tableau.stages() > EQUATION_STAGES {
         return text + "\n`kutta convert --to shu-osher` gives the optimal Shu–Osher form.\n";
     }
-    let optimal = optimal_form(&method.tableau);
-    text += &format!(
-        "\nOptimal Shu–Osher form at r = {}:\n",
-        ratio(&optimal, analysis.approximate_digits().or(analysis.method.digits()))
-    );
-    text.extend(stage_equations(&optimal.form, false).iter().map(|line| format!("  {line}\n")));
-    text.extend(optimal.notes.iter().map(|note| format!("{note}\n")));
-    text
+    let digits = analysis.approximate_digits().or(analysis.method.digits());
+    let lines = equations::describe(&method.tableau, &optimal_form(&method.tableau), digits, false);
+    format!("{text}\n{}\n", lines.join("\n"))
 }

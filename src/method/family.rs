@@ -10,6 +10,8 @@ use crate::number::{Number, Poly, RationalFunction, Real, Ring};
 
 /// Decimals with fewer significant digits say nothing about a table's precision.
 const LONG_DECIMAL: u32 = 8;
+/// Among long decimals, a fraction with such a denominator is a rational approximation, so it is rounded too.
+const LONG_DENOMINATOR: u32 = 1_000_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Family {
@@ -91,7 +93,15 @@ impl Family {
             scope.define(self.table.variable(), Term::Varying(RationalFunction::polynomial(Poly::x())));
         }
         let scope = self.scope(scope, |i| Ok(Term::Constant(free(i)?.into())))?;
-        let arrays = self.table.arrays.iter().map(|array| array.try_map(|entry| scope.constant(entry)));
+        let coefficient = |entry: &Expression| {
+            scope.constant(entry).map(|x| match (precision, x.value.as_rational()) {
+                (Precision::Inferred(digits), Some(q)) if x.is_exact() && *q.denominator_ref() >= LONG_DENOMINATOR => {
+                    Number::rounded(x.value, digits)
+                }
+                _ => x,
+            })
+        };
+        let arrays = self.table.arrays.iter().map(|array| array.try_map(coefficient));
         let functions = self.table.functions.iter().map(|array| array.try_map(|entry| self.function(&scope, entry)));
         let table: Table<Number> = Table {
             layout: self.table.layout,

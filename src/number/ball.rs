@@ -52,6 +52,10 @@ impl Ball {
         Self { mantissa, exponent, radius, precision }
     }
 
+    pub(crate) fn with_precision(&self, precision: u64) -> Self {
+        Self::cut(self.mantissa.clone(), self.exponent, self.radius, precision)
+    }
+
     pub(crate) fn widened(mut self, extra: Magnitude) -> Self {
         self.radius = self.radius + extra;
         self
@@ -157,6 +161,10 @@ impl Field for Ball {
         let radius = self.radius.over(least).over(least) + Magnitude::new(1, exponent);
         let mantissa = (Integer::from(1) << shift) / &self.mantissa;
         Some(Self { mantissa, exponent, radius, precision: self.precision })
+    }
+
+    fn over(&self, divisor: &Self) -> Option<Self> {
+        Some(self * divisor.with_precision(self.precision.max(divisor.precision)).inverse()?)
     }
 }
 

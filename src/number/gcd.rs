@@ -27,6 +27,9 @@ impl Poly<Real> {
         if let (Some(a), Some(b)) = (self.to_integers(), other.to_integers()) {
             return integer_gcd(&a, &b).map(|n| Real::from(n.clone())).monic();
         }
+        if self.degree().min(other.degree()) > 2 && coprime_by_enclosures(self, other) {
+            return Self::one();
+        }
         let (mut a, mut b) = (self.clone(), other.clone());
         while b.degree() > 0 {
             let rest = a.divide(&b).expect("b is not zero").1;
@@ -133,4 +136,17 @@ fn coprime_modulo_prime(a: &Poly<Integer>, b: &Poly<Integer>) -> bool {
         std::mem::swap(&mut a, &mut b);
     }
     a.len() == 1
+}
+
+/// Euclid's algorithm in enclosures, which is far cheaper than in a number field. True only for coprime polynomials.
+fn coprime_by_enclosures(a: &Poly<Real>, b: &Poly<Real>) -> bool {
+    let bits = 128 + 16 * a.degree().max(b.degree()) as u64;
+    let [mut a, mut b] = [a, b].map(|p| p.map(|c| c.enclosure(bits)));
+    while let Some((_, rest)) = a.divide(&b) {
+        if b.degree() == 0 {
+            return true;
+        }
+        (a, b) = (b, rest);
+    }
+    false
 }

@@ -22,7 +22,8 @@ pub(super) struct Generator {
     /// One more than the greatest depth among the generators of the coefficients.
     depth: usize,
     isolation: (Rational, Rational),
-    narrowest: Mutex<(Rational, Rational)>,
+    /// The narrowest interval so far, and a ball around it.
+    narrowest: Mutex<((Rational, Rational), Ball)>,
 }
 
 impl Generator {
@@ -31,7 +32,7 @@ impl Generator {
         let polynomial = polynomial.monic();
         let depths = polynomial.coefficients().iter().filter_map(|c| Some(c.generator()?.depth));
         let depth = depths.max().map_or(0, |depth| depth + 1);
-        let narrowest = Mutex::new((lo.clone(), hi.clone()));
+        let narrowest = Mutex::new(((lo.clone(), hi.clone()), Ball::between(&lo, &hi, 64)));
         Arc::new(Self { polynomial, label, depth, isolation: (lo, hi), narrowest })
     }
 
@@ -53,9 +54,12 @@ impl Generator {
     }
 
     pub(super) fn enclosure(&self, bits: u64) -> Ball {
-        let mut interval = self.narrowest.lock().expect("no panic while refining");
-        narrow(&self.polynomial, &mut interval, bits);
-        Ball::between(&interval.0, &interval.1, bits + 8)
+        let (interval, ball) = &mut *self.narrowest.lock().expect("no panic while refining");
+        if !ball.is_accurate_to(bits) {
+            narrow(&self.polynomial, interval, bits + 2);
+            *ball = Ball::between(&interval.0, &interval.1, bits + 8);
+        }
+        ball.with_precision(bits + 8)
     }
 }
 

@@ -158,7 +158,7 @@ impl<T: Field> Poly<T> {
 
     /// The antiderivative that vanishes at 0.
     pub(crate) fn integral(&self) -> Self {
-        let terms = self.0.iter().zip(1..).map(|(c, k)| c.times(&T::ratio(1, k)));
+        let terms = self.0.iter().zip(1..).map(|(c, k)| c.over(&T::int(k)).expect("k is positive"));
         terms.collect::<Self>().raised(1)
     }
 

@@ -104,9 +104,7 @@ impl Real {
     pub(crate) fn enclosure(&self, bits: u64) -> Ball {
         match &self.0 {
             Repr::Rational(q) => Ball::around(q, bits + 4),
-            Repr::Algebraic(x) if x.enclosure.is_accurate_to(bits) => {
-                x.enclosure.centre(bits + 32).widened(x.enclosure.radius())
-            }
+            Repr::Algebraic(x) if x.enclosure.is_accurate_to(bits) => x.enclosure.with_precision(bits + 32),
             Repr::Algebraic(x) => std::iter::successors(Some(bits + 16), |bits| Some(2 * bits))
                 .map(|working| evaluate(&x.polynomial, &x.generator, working))
                 .find(|ball| ball.is_accurate_to(bits))

@@ -34,6 +34,7 @@ pub(crate) fn boundedness_threshold(method: &Multistep) -> Answer {
     let family = GeneratingFunction {
         numerator: b.map(|c| Poly::constant(c.clone())),
         denominator: (0..=degree).map(|j| Poly::linear(a.coefficient(j), b.coefficient(j))).collect(),
+        moving_poles: None,
         describe: if period == 1 {
             |n| format!("beyond it mu_{n} is negative")
         } else {
@@ -72,7 +73,7 @@ fn collision(family: &GeneratingFunction, a: &Poly<Real>, b: &Poly<Real>, bracke
     let pole = -repeated.coefficient(0);
     // Near the pole, p″ (x - pole)²/2 + b δg = 0 has no real solution for δg > 0 if p″ and b agree in sign.
     let splits = b.sign_at(&pole) == p.derivative().derivative().sign_at(&pole);
-    let is_limit = splits && p.positive_roots().next()? == pole && family.signs_at(&g) == Signs::NonNegative;
+    let is_limit = splits && p.positive_roots().next()? == pole && family.signs_at(&g, None) == Signs::NonNegative;
     is_limit.then(|| Answer::from(g).because("beyond it the dominant roots are complex"))
 }
 

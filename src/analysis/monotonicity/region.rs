@@ -8,7 +8,7 @@ use super::radius::radius;
 use crate::analysis::answer::{Answer, Value};
 use crate::method::Reduction;
 use crate::number::text::{monomial, sum};
-use crate::number::{Number, Poly, Ring};
+use crate::number::{Field, Number, Poly, Ring};
 
 /// The inequalities grow with the fourth power of the stages.
 const LISTED_STAGES: usize = 10;
@@ -36,26 +36,38 @@ pub(crate) fn region(reduction: &Reduction) -> Answer {
     let determinant = conditions.determinant();
     let mut inequalities: Vec<String> = Vec::new();
     for p in (0..conditions.k.height()).flat_map(|row| conditions.numerators(row, &determinant)) {
-        let terms = p
-            .coefficients()
-            .iter()
-            .enumerate()
-            .flat_map(|(n, c)| c.coefficients().iter().enumerate().map(move |(m, c)| (n - m, m, c)));
-        let terms: Vec<_> = terms.filter(|(_, _, c)| !c.vanishes()).collect();
-        if terms.iter().any(|(_, _, c)| c.sign().is_lt()) {
-            let scale = crate::number::Field::inverse(&terms[0].2.abs().as_written()).expect("not zero");
-            let product = |n, m| {
-                [monomial("r1", n), monomial("r2", m)]
-                    .into_iter()
-                    .filter(|x| !x.is_empty())
-                    .collect::<Vec<_>>()
-                    .join("*")
-            };
-            let text = sum(terms.iter().map(|&(n, m, c)| (c * &scale).times_monomial(&product(n, m))));
-            if !inequalities.contains(&text) {
-                inequalities.push(text);
-            }
-        }
+        let text = inequality(&without_factors_of(by_powers_of_r1(&p), &by_powers_of_r1(&determinant)));
+        inequalities.extend(text.filter(|text| !inequalities.contains(text)));
     }
     Answer::from(Value::Conditions(inequalities)).because(summary)
+}
+
+/// The coefficients, as polynomials in `r₂`, of the powers of `r₁`.
+fn by_powers_of_r1(p: &Poly<Poly<Number>>) -> Poly<Poly<Number>> {
+    (0..=p.degree())
+        .map(|n| (0..=p.degree()).map(|m| p.coefficient(n + m).coefficient(m).snapped()).collect())
+        .collect()
+}
+
+/// Cancels the factors in `r₂` that `p` shares with the determinant, which are positive in the region.
+fn without_factors_of(p: Poly<Poly<Number>>, determinant: &Poly<Poly<Number>>) -> Poly<Poly<Number>> {
+    let all = p.coefficients().iter().chain(determinant.coefficients());
+    let common = all.fold(Poly::zero(), |common, c| c.values().gcd(&common)).numbers();
+    let common = common.scaled(&common.coefficient(0).inverse().expect("the determinant is 1 at the origin"));
+    p.map(|c| c.quotient(&common))
+}
+
+/// The polynomial, scaled to start with ±1; `None` if it is plainly non-negative.
+fn inequality(p: &Poly<Poly<Number>>) -> Option<String> {
+    let terms = p
+        .coefficients()
+        .iter()
+        .enumerate()
+        .flat_map(|(n, c)| c.coefficients().iter().enumerate().map(move |(m, c)| (n, m, c)));
+    let mut terms: Vec<_> = terms.filter(|(_, _, c)| !c.vanishes()).collect();
+    terms.sort_by_key(|&(n, m, _)| (n + m, m));
+    terms.iter().find(|(_, _, c)| c.sign().is_lt())?;
+    let scale = terms[0].2.abs().as_written().inverse()?;
+    let product = |n, m| [monomial("r1", n), monomial("r2", m)].join("*").trim_matches('*').to_string();
+    Some(sum(terms.iter().map(|&(n, m, c)| (c * &scale).times_monomial(&product(n, m)))))
 }

@@ -20,32 +20,66 @@ pub(super) enum Signs {
     Unknown,
 }
 
-/// For a rounded function a term counts as negative only if it provably is.
+/// An enclosure that holds one pole and no other.
+#[derive(Clone)]
+pub(super) struct Pole {
+    pub(super) place: Complex<Ball>,
+    multiplicity: usize,
+    is_real: bool,
+}
+
+/// `None` if the poles could not be told apart.
+pub(super) fn poles(denominator: &Poly<Real>) -> Option<Vec<Pole>> {
+    let mut poles = Vec::new();
+    for (factor, multiplicity) in denominator.square_free_factors() {
+        let places = factor.complex_roots(BITS)?;
+        // The mirror image of a root is a root, so one that is alone in the mirrored box is real.
+        let is_real = |place: &Complex<Ball>| {
+            places.iter().filter(|z| !(*z - place.conjugate()).norm().is_positive()).count() == 1
+        };
+        for place in &places {
+            let may_be_real = place.im.least_size().is_none();
+            (!may_be_real || is_real(place)).then_some(())?;
+            poles.push(Pole { place: place.clone(), multiplicity, is_real: may_be_real });
+        }
+    }
+    Some(poles)
+}
+
 pub(super) fn signs(f: &RationalFunction) -> Signs {
+    signs_given(f, || poles(&f.denominator.values()), None)
+}
+
+/// For a function without common factors whose denominator is not negative at 0. A `known_zero` term
+/// is spared its exact evaluation. For a rounded function a term counts as negative only if it provably is.
+pub(super) fn signs_given(
+    f: &RationalFunction,
+    poles: impl FnOnce() -> Option<Vec<Pole>>,
+    known_zero: Option<usize>,
+) -> Signs {
     let (numerator, denominator) = (f.numerator.coefficients(), f.denominator.coefficients());
-    if denominator[0].vanishes() {
+    if denominator[0].sign().is_le() {
         return Signs::NegativeTail;
     }
+    let first_terms = |count| first_terms(f, count, known_zero);
     if numerator.iter().all(|c| c.sign().is_ge()) && denominator[1..].iter().all(|c| c.sign().is_le()) {
         return Signs::NonNegative;
     }
     let head = 2 * (numerator.len() + denominator.len()) + 8;
-    match first_terms(f, head) {
+    match first_terms(head) {
         Signs::NonNegative if denominator.len() > 1 => {}
         verdict => return verdict,
     }
-    match Tail::of(&f.numerator.values(), &f.denominator.values()) {
+    match poles().ok_or(Signs::Unknown).and_then(|poles| Tail::of(f, &poles)) {
         Err(verdict) => verdict,
         Ok(tail) => match (0..=TERMS.ilog2()).map(|k| head.max(1 << k)).find(|&n| tail.is_positive_from(n)) {
-            Some(start) => first_terms(f, start),
-            None => {
-                Some(first_terms(f, TERMS)).filter(|&verdict| verdict != Signs::NonNegative).unwrap_or(Signs::Unknown)
-            }
+            Some(start) => first_terms(start),
+            None => Some(first_terms(TERMS)).filter(|&verdict| verdict != Signs::NonNegative).unwrap_or(Signs::Unknown),
         },
     }
 }
 
-fn first_terms(f: &RationalFunction, count: usize) -> Signs {
+fn first_terms(f: &RationalFunction, count: usize, known_zero: Option<usize>) -> Signs {
     // The recurrence loses at most about log₂(degree) + 1 bits a step against the dominant term.
     let bits = BITS + count as u64 * u64::from(f.denominator.coefficients().len().ilog2() + 2);
     let enclosed = |p: &Poly<Number>| p.map(|c| c.value.enclosure(bits));
@@ -60,7 +94,7 @@ fn first_terms(f: &RationalFunction, count: usize) -> Signs {
     if let Some(n) = terms.iter().position(Ball::is_negative) {
         return Signs::Negative(n);
     }
-    match terms.iter().rposition(|term| term.sign().is_none()) {
+    match (0..count).rfind(|&n| terms[n].sign().is_none() && Some(n) != known_zero) {
         Some(last) if last >= EXACT_TERMS => Signs::Unknown,
         last => {
             let exact = f.series(last.map_or(0, |last| last + 1)).expect("no pole at 0");
@@ -94,36 +128,40 @@ struct Tail {
 }
 
 impl Tail {
-    fn of(numerator: &Poly<Real>, denominator: &Poly<Real>) -> Result<Self, Signs> {
-        let factors = denominator.square_free_factors();
-        let alpha =
-            factors.iter().filter_map(|(factor, _)| factor.positive_roots().next()).min().ok_or(Signs::NegativeTail)?;
-        let alpha = Complex::real(alpha.enclosure(BITS));
-        let enclosed = |p: &Poly<Real>| p.map(|c| Complex::real(c.enclosure(2 * BITS)));
-        let (mut leading, mut others, mut candidates) = (None, Vec::new(), 0);
-        for (factor, multiplicity) in &factors {
-            for pole in factor.complex_roots(BITS).ok_or(Signs::Unknown)? {
-                if (pole.norm() - alpha.norm()).is_negative() {
-                    return Err(Signs::NegativeTail);
-                }
-                // In u = 1 - x/ζ the function is u⁻ᵐ times a power series.
-                let local = |p| enclosed(p).shifted(&pole).stretched(&-&pole);
-                let series = local(numerator).series_over(&local(denominator).lowered(*multiplicity), *multiplicity);
-                let is_alpha = !(&pole - &alpha).norm().is_positive();
-                let ratio = if is_alpha { Magnitude::one() } else { alpha.over(&pole).ok_or(Signs::Unknown)?.size() };
-                for (k, amplitude) in series.ok_or(Signs::Unknown)?.iter().enumerate() {
-                    if !is_alpha || k > 0 {
-                        others.push((amplitude.size(), ratio, multiplicity - k));
-                    } else if amplitude.re.is_negative() {
-                        return Err(Signs::NegativeTail);
-                    } else {
-                        leading = amplitude.re.least_size().map(|least| (least, *multiplicity));
-                        candidates += 1;
-                    }
+    fn of(f: &RationalFunction, poles: &[Pole]) -> Result<Self, Signs> {
+        let positive = poles.iter().filter(|pole| pole.is_real && !pole.place.re.is_negative());
+        let alpha = positive.clone().min_by_key(|pole| pole.place.re.midpoint()).ok_or(Signs::NegativeTail)?;
+        let is_nearer =
+            |pole: &Pole| positive.clone().all(|other| (pole.place.norm() - other.place.norm()).is_negative());
+        if poles.iter().any(is_nearer) {
+            return Err(Signs::NegativeTail);
+        }
+        let [numerator, denominator] =
+            [&f.numerator, &f.denominator].map(|p| p.map(|c| Complex::real(c.value.enclosure(2 * BITS))));
+        let (mut leading, mut others) = (Ball::zero(), Vec::new());
+        for pole @ Pole { place, multiplicity, .. } in poles {
+            // In u = 1 - x/ζ the function is u⁻ᵐ times a power series.
+            let local = |p: &Poly<Complex<Ball>>| p.shifted(place).stretched(&-place);
+            let series = local(&numerator).series_over(&local(&denominator).lowered(*multiplicity), *multiplicity);
+            let is_alpha = std::ptr::eq(pole, alpha);
+            let ratio = if is_alpha { Magnitude::one() } else { alpha.place.over(place).ok_or(Signs::Unknown)?.size() };
+            for (k, amplitude) in series.ok_or(Signs::Unknown)?.into_iter().enumerate() {
+                if is_alpha && k == 0 {
+                    leading = amplitude.re;
+                } else {
+                    others.push((amplitude.size(), ratio, multiplicity - k));
                 }
             }
         }
-        Ok(Self { leading: leading.filter(|_| candidates == 1).ok_or(Signs::Unknown)?, others })
+        // Just below its least positive pole a non-negative series tends to +∞.
+        let is_least = positive
+            .clone()
+            .all(|other| std::ptr::eq(other, alpha) || (&other.place.re - &alpha.place.re).is_positive());
+        match leading.least_size().filter(|_| is_least && alpha.place.re.is_positive()) {
+            Some(_) if leading.is_negative() => Err(Signs::NegativeTail),
+            Some(least) => Ok(Self { leading: (least, alpha.multiplicity), others }),
+            None => Err(Signs::Unknown),
+        }
     }
 
     /// Whether the leading fraction outweighs all others at `n`, and none of them gains on it later.

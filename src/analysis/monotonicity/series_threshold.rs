@@ -1,12 +1,13 @@
 //! The largest parameter at which a rational generating function has no negative Taylor coefficient.
 
-use super::series::{Signs, signs};
+use super::series::{Pole, Signs, poles, signs_given};
 use crate::analysis::answer::{Answer, Value};
 use crate::number::rational::{middle, power_of_two};
-use crate::number::{Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring};
+use crate::number::{Complex, Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring};
 
 /// The relative width of an enclosure is `2^-BITS`.
 const BITS: u32 = 44;
+const COARSE_BITS: u32 = 6;
 /// Bisection steps on each side of a point that could not be decided.
 const STEPS_AROUND_UNKNOWN: usize = 10;
 /// The highest degree in the parameter of a term whose exact root is sought.
@@ -17,6 +18,8 @@ const EXACT_DEGREE: usize = 100;
 pub(super) struct GeneratingFunction {
     pub(super) numerator: Poly<Poly<Number>>,
     pub(super) denominator: Poly<Poly<Number>>,
+    /// For `f(x - r)`, the poles of `f`. They only move with `r`, and no factor ever cancels.
+    pub(super) moving_poles: Option<Vec<Pole>>,
     /// Says that the given term turns negative.
     pub(super) describe: fn(usize) -> String,
 }
@@ -28,23 +31,41 @@ pub(super) struct Bracket {
 }
 
 impl GeneratingFunction {
-    pub(super) fn signs_at(&self, r: &Real) -> Signs {
-        let at = |p: &Poly<Poly<Number>>| p.map(|c| c.at(&r.clone().into()));
-        RationalFunction::new(&at(&self.numerator), &at(&self.denominator)).map_or(Signs::NegativeTail, |f| signs(&f))
+    pub(super) fn signs_at(&self, r: &Real, known_zero: Option<usize>) -> Signs {
+        let [numerator, denominator] = [&self.numerator, &self.denominator].map(|p| p.map(|c| c.at(&r.clone().into())));
+        if let Some(poles) = &self.moving_poles {
+            let shift = Complex::real(r.enclosure(256));
+            let moved = poles.iter().cloned().map(|mut pole| {
+                pole.place = &pole.place + &shift;
+                pole
+            });
+            return signs_given(&RationalFunction { numerator, denominator }, || Some(moved.collect()), known_zero);
+        }
+        let reduced = RationalFunction::new(&numerator, &denominator);
+        reduced.map_or(Signs::NegativeTail, |f| signs_given(&f, || poles(&f.denominator.values()), known_zero))
     }
 
     /// The threshold: exact where one term sets it, otherwise as `finish` can make it, or enclosed.
     pub(super) fn threshold(&self, finish: impl Fn(&Bracket) -> Option<Answer>) -> Answer {
-        match self.signs_at(&Real::zero()) {
-            cause @ (Signs::Negative(_) | Signs::NegativeTail) => return Answer::zero(self.cause(cause)),
-            _ => {}
+        if let cause @ (Signs::Negative(_) | Signs::NegativeTail) = self.signs_at(&Real::zero(), None) {
+            return Answer::zero(self.cause(cause));
         }
-        let bracket = self.bisect();
+        // A coarse bracket is often enough to tell which term sets the limit.
+        let mut bracket = Bracket { lo: 0.into(), hi: None };
+        let mut tried = None;
+        for bits in [COARSE_BITS, BITS] {
+            bracket = self.bisect(bracket, bits);
+            if let Some((_, Signs::Negative(n))) = bracket.hi
+                && tried.replace(n) != Some(n)
+                && let Some(answer) = self.root_of_term(n)
+            {
+                return answer;
+            }
+        }
         let Some((hi, cause)) = &bracket.hi else { return Value::Between(bracket.lo, None).into() };
         let errors = self.numerator.coefficients().iter().chain(self.denominator.coefficients());
         let error = errors.flat_map(Poly::coefficients).map(|c| c.error).max().unwrap_or(Magnitude::ZERO);
-        let by_term = if let Signs::Negative(n) = cause { self.root_of_term(*n) } else { None };
-        by_term.or_else(|| error.is_zero().then(|| finish(&bracket))?).unwrap_or_else(|| {
+        error.is_zero().then(|| finish(&bracket)).flatten().unwrap_or_else(|| {
             let width = hi - &bracket.lo;
             // Where the poles decide, rounding is allowed for by a modest multiple of the table's error.
             let answer: Answer = if error.is_zero() || width > hi >> (BITS - 8) {
@@ -64,14 +85,13 @@ impl GeneratingFunction {
         }
     }
 
-    fn bisect(&self) -> Bracket {
+    fn bisect(&self, mut bracket: Bracket, bits: u32) -> Bracket {
         // Beyond a pole on the way the series says nothing about the interval.
         let pole = self.denominator.coefficient(0).values().positive_roots().next();
         let probe = |r: &Rational| match Real::from(r.clone()) {
             r if pole.as_ref().is_some_and(|pole| r >= *pole) => Signs::NegativeTail,
-            r => self.signs_at(&r),
+            r => self.signs_at(&r, None),
         };
-        let mut bracket = Bracket { lo: 0.into(), hi: None };
         let mut unknown: Option<(Rational, Rational)> = None;
         let mut steps_left = 2 * STEPS_AROUND_UNKNOWN;
         loop {
@@ -81,7 +101,7 @@ impl GeneratingFunction {
                 (_, Some((lowest, _))) if steps_left % 2 == 0 => middle(&bracket.lo, lowest),
                 (None, _) if *from > power_of_two(BITS.into()) => return bracket,
                 (None, _) => (from << 1u32).max(1.into()),
-                (Some((hi, _)), _) if hi - &bracket.lo < hi.clone().max(power_of_two(-10)) >> BITS => return bracket,
+                (Some((hi, _)), _) if hi - &bracket.lo < hi.clone().max(power_of_two(-4)) >> bits => return bracket,
                 (Some((hi, _)), _) => middle(from, hi),
             };
             steps_left -= usize::from(unknown.is_some());
@@ -104,7 +124,9 @@ impl GeneratingFunction {
                 .term(n)?
                 .first_negative()
                 .filter(|r| previous.as_ref().is_none_or(|previous| r.value < *previous))?;
-            match if r.vanishes() { Signs::NonNegative } else { self.signs_at(&r.value) } {
+            let pole = self.denominator.coefficient(0).values().positive_roots().next();
+            pole.is_none_or(|pole| r.value < pole).then_some(())?;
+            match if r.vanishes() { Signs::NonNegative } else { self.signs_at(&r.value, Some(n)) } {
                 Signs::NonNegative => return Some(Answer::from(r).because((self.describe)(n))),
                 Signs::Negative(other) => (n, previous) = (other, Some(r.value)),
                 _ => return None,
@@ -116,7 +138,13 @@ impl GeneratingFunction {
     fn term(&self, n: usize) -> Option<Poly<Number>> {
         let constant = self.denominator.coefficient(0);
         let degrees = self.denominator.coefficients().iter().map(Poly::degree);
-        ((n + 1) * degrees.max()? <= EXACT_DEGREE).then_some(())?;
+        let coefficients =
+            || self.numerator.coefficients().iter().chain(self.denominator.coefficients()).flat_map(Poly::coefficients);
+        // Radicals and long decimals make each coefficient costlier.
+        let weight = Real::field_degree(coefficients().map(|c| &c.value))
+            .isqrt()
+            .max(if coefficients().all(Number::is_exact) { 1 } else { 4 });
+        ((n + 1) * degrees.max()? * weight <= EXACT_DEGREE).then_some(())?;
         let (numerator, rest) = (self.numerator.stretched(&constant), self.denominator.lowered(1).stretched(&constant));
         let mut terms: Vec<Poly<Number>> = Vec::new();
         for k in 0..=n {

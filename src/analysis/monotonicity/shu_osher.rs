@@ -30,13 +30,24 @@ pub(crate) fn optimal_form(tableau: &Tableau) -> OptimalForm {
         notes.push(format!("The SSP coefficient is 0 ({cause}), so no form is better than the Butcher form."));
         return OptimalForm { form: folded(ShuOsher::trivial(tableau)), r, keeps_stages: true, notes };
     }
-    let build = |tableau| r.as_ref().map_or_else(|| unconditional_form(tableau), |r| form_at(tableau, r)).map(folded);
+    let build = |tableau| {
+        r.as_ref().map_or_else(|| unconditional_form(tableau), |r| form_at(tableau, &r.clone().into())).map(folded)
+    };
     if let Some(form) = build(tableau) {
         return OptimalForm { form, r, keeps_stages: true, notes };
     }
     notes.extend(reduction.description().map(|steps| format!("This is the method after {steps}.")));
     let form = build(reduction.tableau()).unwrap_or_else(|| ShuOsher::trivial(reduction.tableau()));
     OptimalForm { form, r, keeps_stages: false, notes }
+}
+
+/// The form at an irrational radius itself, if that needs no radicals but the tableau's own. It is
+/// sparser than any form just below.
+pub(crate) fn form_at_irrational_radius(tableau: &Tableau) -> Option<(Real, ShuOsher)> {
+    let r = radius(&Conditions::of(tableau)).value().filter(Number::is_exact)?.value.simplified();
+    let entries = tableau.a.entries().chain(&tableau.b).map(|x| &x.value);
+    let is_in_field = Real::field_degree(entries.clone().chain([&r])) == Real::field_degree(entries);
+    (r.as_rational().is_none() && is_in_field).then(|| Some((r.clone(), folded(form_at(tableau, &r)?))))?
 }
 
 /// The fraction at which to build a form for this radius.
@@ -69,12 +80,12 @@ pub(super) fn folded(mut form: ShuOsher) -> ShuOsher {
 }
 
 /// A form with `α ≥ rβ ≥ 0` and `v ≥ 0`; `None` if the tableau has none.
-fn form_at(tableau: &Tableau, r: &Rational) -> Option<ShuOsher> {
+fn form_at(tableau: &Tableau, r: &Real) -> Option<ShuOsher> {
     let (conditions, s) = (Conditions::of(tableau), tableau.stages());
     let (canonical, error) = if tableau.is_exact() {
-        (conditions.map(|x| x.value.clone()).at(&r.clone().into())?, Magnitude::ZERO)
+        (conditions.map(|x| x.value.clone()).at(r)?, Magnitude::ZERO)
     } else {
-        let (x, digits) = (conditions.enclosure(r)?, conditions.bits() as usize / 3 + 4);
+        let (x, digits) = (conditions.enclosure(r.as_rational()?)?, conditions.bits() as usize / 3 + 4);
         let snapped =
             x.map(|x| x.least_size().map_or_else(Real::zero, |_| decimal::rounded(&x.midpoint(), digits).into()));
         (snapped, x.entries().map(|x| x.radius()).max()?)
@@ -87,7 +98,7 @@ fn form_at(tableau: &Tableau, r: &Rational) -> Option<ShuOsher> {
             let (slack, beta) =
                 if sparse { sparse_row(&canonical, i) } else { (vec![Real::zero(); s], canonical.row(i).to_vec()) };
             for j in 0..s {
-                form.alpha[(i, j)] = number(&slack[j] + &beta[j] * Real::from(r.clone()));
+                form.alpha[(i, j)] = number(&slack[j] + &beta[j] * r);
                 form.beta[(i, j)] = number(beta[j].clone());
             }
         }

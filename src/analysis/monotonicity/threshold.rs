@@ -1,9 +1,10 @@
 //! The threshold factor `T(R)`: the largest `r` such that `R` and all its derivatives are non-negative
 //! on `[-r, 0]` (Gerisch and Weiner 1999, Definition 3).
 
+use super::series::poles;
 use super::series_threshold::GeneratingFunction;
 use crate::analysis::answer::{Answer, Value};
-use crate::number::{Number, Poly, RationalFunction, Real, Ring, Signed};
+use crate::number::{Field, Number, Poly, RationalFunction, Real, Ring, Signed};
 
 pub(crate) fn threshold_factor(f: &RationalFunction) -> Answer {
     if let Some(p) = f.as_polynomial() {
@@ -14,7 +15,8 @@ pub(crate) fn threshold_factor(f: &RationalFunction) -> Answer {
     }
     // The Taylor series at -r.
     let at_minus_r = |p: &Poly<Number>| p.map(|c| Poly::constant(c.clone())).shifted(&-Poly::x());
-    GeneratingFunction { numerator: at_minus_r(&f.numerator), denominator: at_minus_r(&f.denominator), describe }
+    let (numerator, denominator) = (at_minus_r(&f.numerator), at_minus_r(&f.denominator));
+    GeneratingFunction { numerator, denominator, moving_poles: poles(&f.denominator.values()), describe }
         .threshold(|_| None)
 }
 
@@ -60,12 +62,8 @@ fn is_absolutely_monotonic_everywhere(f: &RationalFunction) -> bool {
         weights.push(remainder.coefficient(0));
         rest = quotient;
     }
-    let density: Poly<Number> = weights
-        .iter()
-        .rev()
-        .zip(0..)
-        .map(|(d, k)| d * crate::number::Field::inverse(&Number::factorial(k)).expect("positive"))
-        .collect();
+    let density: Poly<Number> =
+        weights.iter().rev().zip(0..).map(|(d, k)| d.over(&Number::factorial(k)).expect("positive")).collect();
     let single = poles.first() == poles.last();
     !rest.coefficient(0).snapped().value.is_negative()
         && if single { density.first_negative().is_none() } else { weights.iter().all(|d| d.sign().is_ge()) }

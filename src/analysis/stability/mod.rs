@@ -1,5 +1,6 @@
 //! Linear and nonlinear stability.
 
+mod amplification;
 pub(crate) mod b_convergence;
 pub(crate) mod internal;
 pub(crate) mod multistep;

@@ -1,0 +1,15 @@
+//! The tests of kutta as its users see it: through the library and the command line.
+//!
+//! Expected values come from the papers, from closed forms, or from the naive routines in `naive`.
+
+mod bad_input;
+mod cases;
+mod commands;
+mod documentation;
+mod linearly_implicit;
+mod monotonicity;
+mod multistep;
+mod naive;
+mod order;
+mod stability;
+mod support;

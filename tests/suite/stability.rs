@@ -1,0 +1,192 @@
+use kutta::Status;
+
+use crate::naive::{Shape, Tableau};
+use crate::support::*;
+
+#[test]
+fn stability_functions_are_in_lowest_terms() {
+    let with_unused_stage = runge_kutta("[[1], [0, 7]]", "[1, 0]");
+    expect(
+        "stability_function",
+        &[
+            ("rk32", "1 + z + z^2/2 + z^3/12"),
+            ("gauss:2", "(1 + z/2 + z^2/12)/(1 - z/2 + z^2/12)"),
+            (&with_unused_stage, "1/(1 - z)"),
+        ],
+    );
+    expect("stability_at_infinity", &[("gauss:3", "-1"), ("radau-ia:3", "0"), ("rk4", "inf")]);
+}
+
+#[test]
+fn intervals_are_algebraic_numbers() {
+    expect_near("real_stability_interval", 1e-8, &[("rk4", 2.78529356)]);
+    expect(
+        "imaginary_stability_interval",
+        &[("rk4", "2*sqrt(2)"), ("ssp33", "sqrt(3)"), ("rk32", "0"), ("gauss:2", "inf")],
+    );
+    // The Chebyshev polynomial touches ±1 many times before it leaves.
+    expect("real_stability_interval", &[("rkc1:12", "288"), ("rkc2:10", "66")]);
+}
+
+#[test]
+fn rounding_does_not_cut_or_stretch_the_interval_of_a_many_stage_method() {
+    let text = kutta(&["convert", "rkc1:25", "--to", "toml", "--digits", "16"]).ok();
+    expect_near("real_stability_interval", 1e-6, &[(&text, 1250.0)]);
+}
+
+#[test]
+fn the_collocation_families() {
+    let families = [
+        ("gauss", [true, true, true, false]),
+        ("radau-ia", [false, false, true, true]),
+        ("radau-iia", [false, false, true, true]),
+        ("lobatto-iiia", [false, true, false, false]),
+        ("lobatto-iiib", [false, true, false, false]),
+        ("lobatto-iiic", [false, false, true, true]),
+    ];
+    for (family, verdicts) in families {
+        // Eight stages are rounded, so these verdicts hold only within rounding.
+        for stages in [3, 4, 8] {
+            let analysis = kutta::Analysis::new(&method(&format!("{family}:{stages}")));
+            for (property, expected) in ["symplectic", "symmetric", "algebraically_stable", "l_stable"]
+                .into_iter()
+                .zip(verdicts)
+                .chain([("a_stable", true)])
+            {
+                let found = analysis.property(property).unwrap();
+                let status = if stages < 8 { Status::Exact } else { Status::Rounded };
+                assert_eq!(
+                    (found.as_bool(), found.status()),
+                    (Some(expected), status),
+                    "{property} of {family}:{stages}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_failure_of_a_stability_comes_with_a_point() {
+    expect_reason("rk32", "a_stable", "|R(z)| = 1.04 at z = i");
+    // |R| = 1 on the imaginary axis, but the pole lies on the left.
+    let mirrored = runge_kutta("[['-1/2']]", "[-1]");
+    expect("a_stable", &[(&mirrored, "false")]);
+    expect_reason(&mirrored, "a_stable", "pole in the left half-plane: |R(z)| = inf at z = -2");
+}
+
+#[test]
+fn the_angle_of_a_pade_approximation() {
+    // The (0, 3) Padé approximation is A(88.23°)-stable (Hairer and Wanner).
+    let pade = "kind = 'linearly-implicit'\nA = [[]]\nb = ['(1 - z/2 + z^2/6)/(1 - z + z^2/2 - z^3/6)']";
+    let (lower, upper) = answer(pade, "stability_angle").bounds().unwrap();
+    assert!((lower - 88.23).abs() < 0.005 && upper - lower < 1e-8);
+    expect("stability_angle", &[("rk4", "0"), ("be", "90")]);
+}
+
+#[test]
+fn exact_verdicts_agree_with_sampling() {
+    let mut rng = fastrand::Rng::with_seed(14);
+    let steps: Vec<f64> = (-120..200).map(|k| 1.05f64.powi(k)).collect();
+    let mut a_stable = 0;
+    for round in 0..60 {
+        let tableau = Tableau::random(&mut rng, [Shape::Explicit, Shape::Diagonal, Shape::Full][round % 3], -2);
+        let analysis = kutta::Analysis::new(&tableau.method());
+        let value = |name| analysis.property(name).unwrap().to_f64().unwrap();
+        let worst = |degrees: f64, limit: f64| {
+            let (sine, cosine) = degrees.to_radians().sin_cos();
+            steps
+                .iter()
+                .filter(|&&h| h < limit)
+                .map(|h| tableau.amplification(-h * cosine, h * sine))
+                .fold(0.0, f64::max)
+        };
+        for (name, degrees, re, im) in
+            [("real_stability_interval", 0.0, -1.0, 0.0), ("imaginary_stability_interval", 90.0, 0.0, 1.0)]
+        {
+            let (limit, beyond) = (value(name), value(name) * 1.0001 + 2e-3);
+            assert!(worst(degrees, limit) <= 1.0 + 1e-9, "{name} of {tableau:?}");
+            assert!(
+                limit.is_infinite() || tableau.amplification(re * beyond, im * beyond) > 1.0,
+                "{name} of {tableau:?}"
+            );
+        }
+        let angle = value("stability_angle");
+        assert!(angle == 0.0 || [1.0, 0.7, 0.3].iter().all(|share| worst(angle * share, f64::INFINITY) <= 1.0 + 1e-6));
+        assert!(angle == 0.0 || angle > 89.0 || worst(angle + 1.0, f64::INFINITY) > 1.0, "{tableau:?}");
+        assert_eq!(analysis.property("a_stable").unwrap().as_bool(), Some(angle == 90.0));
+        a_stable += usize::from(angle == 90.0);
+    }
+    assert!(a_stable > 3);
+}
+
+#[test]
+fn dispersion_and_dissipation() {
+    expect("dispersion_order", &[("rk4", "4"), ("ssp33", "4"), ("fe", "2"), ("gauss:2", "4")]);
+    expect("dissipation_order", &[("rk4", "5"), ("ssp33", "3"), ("fe", "1"), ("gauss:2", "inf")]);
+}
+
+#[test]
+fn circle_contractivity() {
+    // Dahlquist and Jeltsch: 1 for Euler's, Heun's and the classical method, 0 with a zero weight.
+    expect(
+        "circle_contractivity_radius",
+        &[("fe", "1"), ("ssp22", "1"), ("rk4", "1"), ("mid22", "0"), ("gauss:2", "inf"), ("trapezoidal", "2")],
+    );
+}
+
+#[test]
+fn internal_stability() {
+    let polynomials = answer("rk4", "internal_stability_polynomials").to_string();
+    assert_eq!(polynomials, "theta_2 = z/3 + z^2/6 + z^3/12\ntheta_3 = z/3 + z^2/6\ntheta_4 = z/6");
+    // For backward Euler θ = z/(1 - z) peaks at z = 2. For the midpoint rule θ = z peaks where |R| = 1 is
+    // farthest from 0, which sampling that curve finds.
+    let on_boundary = |k: i32| ((nalgebra::Complex::from_polar(2.0, f64::from(k) * 1e-4) - 1.0).sqrt() + 1.0).norm();
+    for (name, expected) in [("be", 2.0), ("mid22", (0..31416).map(on_boundary).fold(0.0, f64::max))] {
+        let (lower, upper) = answer(name, "internal_amplification").bounds().unwrap();
+        assert!(lower <= expected + 1e-7 && expected <= upper && upper - lower < 1e-6, "{name}");
+    }
+}
+
+#[test]
+fn structure() {
+    expect("explicit", &[("rk4", "true"), ("be", "false"), ("ab:2", "true")]);
+    expect("sdirk", &[("sdirk54", "true"), ("tr-bdf2-sqrt2", "false")]);
+    expect("esdirk", &[("tr-bdf2-sqrt2", "true"), ("tr-bdf2", "false")]);
+    expect("dirk", &[("tr-bdf2", "true"), ("gauss:2", "false")]);
+    expect("fsal", &[("dp5", "true"), ("tsit5", "true"), ("rk4", "false"), ("radau-iia:2", "false")]);
+    expect("stiffly_accurate", &[("radau-iia:3", "true"), ("radau-ia:3", "false")]);
+    expect("reducible", &[("dp5", "true"), ("rk4", "false")]);
+}
+
+#[test]
+fn a_pair_with_one_stability_function_draws_a_warning() {
+    // Lang and Verwer's ROS3P is known for it.
+    assert!(kutta(&["analyze", "ros3p"]).stderr.contains("the error estimate vanishes on linear problems"));
+    assert_eq!(kutta(&["analyze", "dp5"]).stderr, "");
+}
+
+#[test]
+fn critical_step_sizes() {
+    let step = |name: &str, flag: &str, text: &str| {
+        piped(&["analyze", name, flag, "-", "--only", "critical_step_size", "--json"], text).json()["properties"]["critical_step_size"].clone()
+    };
+    // Forward Euler is stable up to -2 Re λ / |λ|².
+    assert_eq!(step("fe", "--eigenvalues", "-1\n-1 + 2i # worst\n(-2-1j)\n-3 1\n0")["exact"], "2/5");
+    assert_eq!(step("ab:1", "--eigenvalues", "-1+2i")["exact"], "2/5");
+    assert_eq!(step("fe", "--matrix", "-2 1 0\n1 -2 1\n0 1 -2")["exact"], "2 - sqrt(2)");
+    assert_eq!(step("rk4", "--matrix", "0, 2\n-2, 0")["exact"], "sqrt(2)");
+    assert_eq!(step("be", "--matrix", "-1 2\n-2 -1")["value"], "inf");
+    assert_eq!(step("fe", "--eigenvalues", "1")["exact"], "0");
+    let enclosed = step("fe", "--matrix", "-1 2\n-2 -1");
+    assert!(
+        enclosed["status"] == "bounded"
+            && enclosed["lower"].as_f64() <= Some(0.4)
+            && enclosed["upper"].as_f64() >= Some(0.4)
+    );
+    let heat: String = (0..70i32)
+        .map(|i| (0..70).map(|j| ["-2 ", "1 ", "0 "][i.abs_diff(j).min(2) as usize]).collect::<String>() + "\n")
+        .collect();
+    let large = step("fe", "--matrix", &heat);
+    let expected = 1.0 / (1.0 + (std::f64::consts::PI / 71.0).cos());
+    assert!(large["status"] == "numerical" && (large["value"].as_f64().unwrap() - expected).abs() < 1e-10);
+}
