@@ -42,6 +42,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_place(&self) -> bool {
+        self.0.span.is_some()
+    }
+
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self

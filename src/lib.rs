@@ -24,6 +24,9 @@ mod format;
 mod limits;
 mod method;
 mod number;
+mod plot;
+mod search;
+mod stepper;
 
 pub use analysis::{Analysis, Answer, Status};
 pub use check::{CheckReport, Verdict, check};
@@ -32,3 +35,4 @@ pub use format::source::load;
 pub use method::{Kind, Method};
 /// Exact fractions, as the interface takes and gives them.
 pub use num_rational::BigRational;
+pub use stepper::{Problem, Solution, Term, integrate};

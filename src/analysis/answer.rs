@@ -44,6 +44,13 @@ impl Display for Status {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Relation {
+    NonNegative,
+    NonZero,
+    Zero,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
     Boolean(bool),
@@ -55,8 +62,10 @@ pub(crate) enum Value {
     Float(f64),
     /// Named functions of `z`.
     Functions(Vec<(String, RationalFunction)>),
-    /// Expressions, each of which is to be non-negative.
-    Conditions(Vec<String>),
+    /// A function of `z` and of free parameters.
+    Formula(String),
+    /// Expressions, each of which may follow a name and a colon, and their relation to 0.
+    Conditions(Relation, Vec<String>),
     Missing,
 }
 
@@ -210,6 +219,7 @@ impl Answer {
     pub fn exact(&self) -> Option<String> {
         match &self.value {
             Value::Functions(functions) if functions.len() == 1 => Some(functions[0].1.written_in("z")),
+            Value::Formula(text) => Some(text.clone()),
             Value::Infinite => Some("inf".into()).filter(|_| self.status == Status::Exact),
             _ => self.exact_number().map(|x| x.to_string()),
         }
@@ -244,8 +254,13 @@ impl Display for Answer {
                     functions.iter().map(|(name, f)| format!("{name} = {}", f.written_in("z"))).collect();
                 lines.join("\n")
             }
-            Value::Conditions(conditions) => {
-                conditions.iter().map(|c| format!("{c} >= 0")).collect::<Vec<_>>().join("\n")
+            Value::Formula(text) => text.clone(),
+            Value::Conditions(_, conditions) if conditions.is_empty() => "always".into(),
+            Value::Conditions(relation, conditions) => {
+                let lines = conditions
+                    .iter()
+                    .map(|condition| format!("{condition} {} 0", [">=", "!=", "="][*relation as usize]));
+                lines.collect::<Vec<_>>().join("\n")
             }
             Value::Missing => "none".into(),
         })

@@ -13,7 +13,7 @@ use super::stability::spectrum::Region;
 use super::structure::{Structure, is_fsal};
 use super::{Analysis, Part};
 use crate::method::{Multistep, RungeKutta, Scheme};
-use crate::number::{Field, Number, Poly, RationalFunction, Ring};
+use crate::number::{Field, Magnitude, Number, Poly, RationalFunction, Ring};
 
 pub(super) fn order(analysis: &Analysis) -> Answer {
     Answer { digits: analysis.approximate_digits(), ..analysis.order().answer() }
@@ -103,13 +103,32 @@ pub(super) fn positivity_factor(analysis: &Analysis, method: &RungeKutta) -> Ans
     }
 }
 
+/// The threshold factor is never below the SSP coefficient. That rescues optimal rounded methods, whose
+/// repeated zeros the digits as written split apart.
+pub(super) fn threshold_factor(analysis: &Analysis, f: &RationalFunction) -> Answer {
+    let answer = threshold::threshold_factor(f);
+    let (Scheme::RungeKutta(_), Value::Between(lo, hi), false) = (analysis.scheme(), &answer.value, f.is_exact())
+    else {
+        return answer;
+    };
+    let Some(radius) = analysis.radius().value() else { return Value::Infinite.into() };
+    let lo = radius.lower().bounds(64).0.max(lo.clone());
+    let value = match hi {
+        Some(hi) if hi - &lo < hi >> 10u32 => {
+            Value::Number(Number { error: Magnitude::of(&(hi - &lo)) + radius.error, value: lo.into() })
+        }
+        _ => Value::Between(lo, hi.clone()),
+    };
+    Answer { reason: answer.reason, ..value.into() }
+}
+
 /// The least threshold factor of `R` and the `Rᵢ` (Gerisch and Weiner 1999, Theorem 1).
 pub(super) fn inhomogeneous_threshold_factor(analysis: &Analysis, f: &RationalFunction) -> Answer {
     // Equal stages see the same source term, so only the sum of their weights matters.
     let reduced =
         matches!(analysis.scheme(), Scheme::RungeKutta(_)).then(|| Response::of(analysis.reduction().tableau()));
     let response = reduced.as_ref().unwrap_or_else(|| analysis.response());
-    let mut least = threshold::threshold_factor(f).because("set by R");
+    let mut least = threshold_factor(analysis, f).because("set by R");
     for (stage, numerator) in response.numerators.iter().enumerate() {
         let i = if reduced.is_some() { analysis.reduction().number(stage) } else { stage + 1 };
         if least.to_f64() != Some(0.0) {
@@ -137,6 +156,10 @@ pub(super) fn real_interval(analysis: &Analysis, f: &RationalFunction) -> Answer
         Scheme::RungeKutta(method) if !f.is_exact() => one_step::rounded_real_interval(&method.tableau, f).into(),
         _ => one_step::real_interval(f).into(),
     }
+}
+
+pub(super) fn one_step_critical_step(analysis: &Analysis, f: &RationalFunction) -> Answer {
+    critical_step(analysis, &Region::OneStep(f, &|| real_interval(analysis, f)))
 }
 
 pub(super) fn critical_step(analysis: &Analysis, region: &Region) -> Answer {

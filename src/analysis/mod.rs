@@ -5,6 +5,7 @@
 
 pub(crate) mod answer;
 mod derived;
+pub(crate) mod generic;
 pub(crate) mod monotonicity;
 pub(crate) mod order;
 pub(crate) mod properties;
@@ -20,6 +21,7 @@ use order::verdict::Order;
 use properties::{Compute, Detail, PROPERTIES, Property};
 use stability::multistep::Locus;
 use stability::response::Response;
+use stability::sensitivity::sharpened;
 use stability::spectrum::Spectrum;
 
 use crate::error::{Result, error};
@@ -261,7 +263,16 @@ impl Analysis {
     }
 
     pub(crate) fn stability_function(&self) -> &RationalFunction {
-        self.stability_function.get_or_init(|| self.response().stability_function())
+        self.stability_function.get_or_init(|| {
+            let sharp = match self.scheme() {
+                Scheme::RungeKutta(method) => sharpened(&method.tableau),
+                Scheme::Rosenbrock(method) => sharpened(&method.on_linear_problems()),
+                _ => None,
+            };
+            sharp
+                .and_then(|[p, q]| RationalFunction::new(&p, &q))
+                .unwrap_or_else(|| self.response().stability_function())
+        })
     }
 
     pub(crate) fn linearly_implicit(&self) -> &LinearlyImplicit {

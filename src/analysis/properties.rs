@@ -1,7 +1,7 @@
 //! The table of properties. A name here is the name in reports, JSON, claims and flags.
 
 use super::answer::Answer;
-use super::monotonicity::{boundedness, downwind, multistep as lmm, region, starting, threshold};
+use super::monotonicity::{boundedness, downwind, multistep as lmm, region, starting};
 use super::order::simplifying::{self, Assumption};
 use super::order::{dense, multistep as lmm_order};
 use super::stability::spectrum::Region;
@@ -189,7 +189,7 @@ pub(crate) static PROPERTIES: &[Property] = {
         Multistep(|_, m| boundedness::boundedness_threshold(m)),
     ]),
     row("threshold_factor", "threshold factor", |a| if SLOW_IF_RATIONAL(a) == Detail::Slow { Detail::Slow } else { Detail::Report }, &[
-        OneStep(|_, f| threshold::threshold_factor(f)),
+        OneStep(derived::threshold_factor),
     ]),
     row("inhomogeneous_threshold_factor", "with a source term", SLOW_IF_RATIONAL, &[OneStep(derived::inhomogeneous_threshold_factor)]),
 
@@ -215,7 +215,7 @@ pub(crate) static PROPERTIES: &[Property] = {
         Multistep(|a, m| a.locus(m).critical_step(&Complex::i())),
     ]),
     row("critical_step_size", "critical step size", |a| only_if(a.spectrum.is_some(), Detail::Report), &[
-        OneStep(|a, f| derived::critical_step(a, &Region::OneStep(f))),
+        OneStep(derived::one_step_critical_step),
         Multistep(|a, m| derived::critical_step(a, &Region::Multistep(a.locus(m)))),
     ]),
     row("dispersion_order", "dispersion order", FULL, &[OneStep(|_, f| one_step::dispersion_order(f))]),

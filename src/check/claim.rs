@@ -9,7 +9,7 @@ use crate::format::expression::{literal, parse};
 use crate::format::method_file::Claim;
 use crate::method::Family;
 use crate::method::expression::{Scope, Term};
-use crate::number::rational::{from_f64, power_of_ten};
+use crate::number::rational::power_of_ten;
 use crate::number::{Field, Poly, RationalFunction, Real, Ring};
 
 /// A point of the real line with +∞ added.
@@ -52,7 +52,9 @@ impl Claim {
             let mut scope = Scope::new(None);
             scope.define("z", Term::Varying(RationalFunction::polynomial(Poly::x())));
             scope.define("theta", Term::Varying(RationalFunction::polynomial(Poly::x())));
-            family.map_or(Ok(scope.clone()), |family| family.scope(scope, |_| Ok(Term::Constant(Ring::zero()))))
+            family.map_or(Ok(scope.clone()), |family| {
+                family.scope(scope, |_| Term::Varying(RationalFunction::polynomial(Poly::x())))
+            })
         };
         self.read(|expression| match expression.names().is_empty() {
             true => Scope::new(None).evaluate(expression),
@@ -110,6 +112,7 @@ impl Statement {
         let verdict = |holds| if holds { Truth::Holds } else { Truth::Fails };
         let finite = |x: Real| Extended::Finite(x);
         let (lowest, highest) = match (self, &answer.value) {
+            (_, Value::Formula(_)) => return Ok(Truth::Undecided),
             (_, Value::Missing) => return Ok(Truth::Undecided),
             (Self::Is(claimed), Value::Boolean(found)) => return Ok(verdict(claimed == found)),
             (_, Value::Functions(functions)) if functions.len() == 1 && !matches!(self, Self::Is(_)) => {
@@ -123,7 +126,7 @@ impl Statement {
             }
             (Self::Within(..), Value::Float(_)) => return Ok(Truth::Undecided),
             (_, Value::Boolean(_)) => return Err(error!("`{property}` is true or false")),
-            (_, Value::Functions(_) | Value::Conditions(_)) => {
+            (_, Value::Functions(_) | Value::Conditions(..)) => {
                 return Err(error!("`{property}` cannot be claimed in this way"));
             }
             _ => return Err(error!("`{property}` is a number")),
@@ -135,10 +138,13 @@ impl Statement {
         })
     }
 
-    /// Whether a float meets the claim, for searches.
-    pub(crate) fn admits_float(&self, x: f64) -> bool {
-        let x = if x == f64::INFINITY { Extended::Infinite } else { Extended::Finite(from_f64(x).into()) };
-        self.admits(&x, &x)
+    /// How far a float is from meeting a numerical claim, for searches.
+    pub(crate) fn distance(&self, x: f64) -> f64 {
+        let Self::Within(lower, upper) = self else { return f64::INFINITY };
+        let float =
+            |(end, _): &(Extended, bool)| if let Extended::Finite(end) = end { end.to_f64() } else { f64::INFINITY };
+        let (below, above) = (lower.as_ref().map(|end| float(end) - x), upper.as_ref().map(|end| x - float(end)));
+        below.into_iter().chain(above).fold(0.0, f64::max)
     }
 
     /// Whether `left` passes the lower end and `right` the upper one.

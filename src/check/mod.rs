@@ -76,8 +76,11 @@ pub fn check(name_or_path: impl AsRef<Path>, further: &[&str]) -> Result<CheckRe
 pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckReport> {
     let kept = source.claims.iter().filter(|claim| further.iter().all(|other| other.property != claim.property));
     let mut claims: Vec<Claim> = kept.chain(further).cloned().collect();
-    let method = source.method()?;
+    let generic = source.generic()?;
+    let method = generic.as_ref().map_or_else(|| source.method(), |generic| Ok(generic.member.method.clone()))?;
     let analysis = Analysis::new(&method);
+    let property =
+        |name: &str| generic.as_ref().map_or_else(|| analysis.property(name), |generic| generic.property(name));
     let mut warnings = method.warnings();
     if claims.is_empty() {
         warnings.push("there are no claims to check; add [claims] or --claim".into());
@@ -85,7 +88,7 @@ pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckRe
     let has_nodes = ["c", "explicit.c", "implicit.c"].iter().any(|key| method.table.get(key).is_some());
     if has_nodes
         && claims.iter().all(|claim| !claim.property.ends_with("row_sums"))
-        && analysis.property("row_sums")?.as_bool().is_some()
+        && property("row_sums")?.as_bool().is_some()
     {
         claims.push(Claim { property: "row_sums".into(), text: "true".into(), span: None });
     }
@@ -95,7 +98,7 @@ pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckRe
             None => Error::new(format!("in the claim {}={}: {}", claim.property, claim.text, error.message())),
         };
         let statement = claim.statement(source.family()).map_err(locate)?;
-        let answer = analysis.property(&claim.property)?;
+        let answer = property(&claim.property)?;
         let truth = statement.truth(&answer, &claim.property).map_err(locate)?;
         Ok(Verdict { line: claim.span.as_ref().map(|span| source.text.line_of(span.start)), claim, answer, truth })
     };

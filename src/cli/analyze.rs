@@ -37,10 +37,10 @@ pub(super) struct Analyze {
 
 #[derive(Args)]
 pub(super) struct SpectrumArgument {
-    /// A file with one eigenvalue a line, for the critical step size
+    /// A file with one eigenvalue a line
     #[arg(long, alias = "spectrum", value_name = "FILE")]
     eigenvalues: Option<PathBuf>,
-    /// A file with a square matrix, for the critical step size
+    /// A file with a square matrix
     #[arg(long, value_name = "FILE", conflicts_with = "eigenvalues")]
     matrix: Option<PathBuf>,
 }
@@ -57,12 +57,22 @@ impl SpectrumArgument {
 
 impl Analyze {
     pub(super) fn run(self) -> Result<()> {
-        let only: Vec<String> = self
-            .only
-            .iter()
-            .map(|name| Analysis::lookup(name.trim()).map(|_| name.trim().into()))
-            .collect::<Result<_>>()?;
-        let method = self.method.open()?.method()?;
+        let only: Vec<String> = self.only.iter().map(|name| name.trim().into()).collect();
+        let source = self.method.open()?;
+        if let Some(generic) = source.generic()? {
+            let answers =
+                answers(|name| generic.property(name), if only.is_empty() { generic.properties() } else { only })?;
+            let method = &generic.member.method;
+            return emit(
+                None,
+                &match self.json {
+                    true => json::text(&json::analysis(&method.name, method.kind(), &answers)),
+                    false => format!("{}\n\n{}", report::family_title(&generic), report::table(&answers, false)),
+                },
+            );
+        }
+        only.iter().try_for_each(|name| Analysis::lookup(name).map(drop))?;
+        let method = source.method()?;
         let mut analysis = Analysis::new(&method);
         analysis.spectrum = self.spectrum.read()?;
         let is_overview = only.is_empty();
@@ -72,7 +82,8 @@ impl Analyze {
             (_, true) => Detail::Full,
             _ => Detail::Report,
         };
-        let answers = answers(&analysis, if is_overview { analysis.properties_in(detail) } else { only })?;
+        let answers =
+            answers(|name| analysis.property(name), if is_overview { analysis.properties_in(detail) } else { only })?;
         if self.json {
             return emit(None, &json::text(&json::analysis(&method.name, method.kind(), &answers)));
         }
@@ -82,6 +93,6 @@ impl Analyze {
     }
 }
 
-pub(super) fn answers(analysis: &Analysis, names: Vec<String>) -> Result<Vec<(String, Answer)>> {
-    names.into_iter().map(|name| analysis.property(&name).map(|answer| (name, answer))).collect()
+fn answers(property: impl Fn(&str) -> Result<Answer>, names: Vec<String>) -> Result<Vec<(String, Answer)>> {
+    names.into_iter().map(|name| property(&name).map(|answer| (name, answer))).collect()
 }

@@ -10,8 +10,9 @@ use crate::format::catalogue::{CATALOGUE, Entry};
 use crate::format::json;
 use crate::format::report::columns;
 use crate::method::generators::{GENERATORS, Generator};
+use crate::stepper::problems;
 
-/// List the built-in methods and generators
+/// List the built-in methods, generators and problems
 #[derive(Args)]
 pub(super) struct List {
     /// List the names of properties instead
@@ -34,7 +35,9 @@ impl List {
                 (CATALOGUE.iter().map(entry_json).collect(), GENERATORS.iter().map(generator_json).collect());
             return emit(
                 None,
-                &json::text(&json!({"format": json::FORMAT, "methods": methods, "generators": generators})),
+                &json::text(
+                    &json!({"format": json::FORMAT, "methods": methods, "generators": generators, "problems": problems::NAMES}),
+                ),
             );
         }
         let mut text = String::new();
@@ -48,7 +51,7 @@ impl List {
             "generators (S stages, K steps, P order)\n{}",
             columns(&GENERATORS.iter().map(row).collect::<Vec<_>>())
         );
-        emit(None, &text)
+        emit(None, &format!("{text}\nproblems\n  {}\n", problems::NAMES.join("\n  ")))
     }
 }
 

@@ -3,7 +3,13 @@
 mod analyze;
 mod check;
 mod convert;
+mod design;
 mod list;
+mod long_run;
+mod optimize;
+pub(crate) mod plot;
+pub(crate) mod run;
+mod sweep;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -45,6 +51,13 @@ enum Command {
     Check(check::Check),
     Convert(convert::Convert),
     List(list::List),
+    Sweep(sweep::Sweep),
+    #[command(alias = "optimise")]
+    Optimize(optimize::Optimize),
+    Design(design::Design),
+    Run(run::Run),
+    Plot(plot::Plot),
+    Report(plot::Report),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +65,7 @@ enum Exit {
     Success = 0,
     Refuted = 1,
     BadInput = 2,
+    Interrupted = 130,
 }
 
 /// How a method is read.
@@ -121,6 +135,12 @@ impl Command {
             Self::Check(command) => return command.run(),
             Self::Convert(command) => command.run(),
             Self::List(command) => command.run(),
+            Self::Run(command) => return command.run(),
+            Self::Plot(command) => command.run(),
+            Self::Report(command) => command.run(),
+            Self::Sweep(command) => return command.run(),
+            Self::Optimize(command) => return command.run(),
+            Self::Design(command) => return command.run(),
         }
         .map(|()| Exit::Success)
     }

@@ -4,11 +4,9 @@ use std::ops::Range;
 
 use crate::error::{Error, Result, error};
 use crate::limits;
-use crate::method::expression::{Expression, Node};
+use crate::method::expression::{Expression, FUNCTIONS, Node};
 use crate::number::Rational;
 use crate::number::rational::power_of_ten;
-
-const FUNCTIONS: [&str; 5] = ["sqrt", "cbrt", "cos", "sin", "root"];
 
 /// Parses `text`, which stands at `place` in its file. Faults are located exactly if the text is as
 /// long as its place, that is, if it was not unescaped or rewritten.
@@ -197,14 +195,17 @@ impl Parser<'_> {
             return Err(self.unexpected("a number, a name or `(`"));
         }
         self.position += name.len();
-        let span = self.span(start..self.position);
         if !self.take(&["("]) {
             return Ok(Node::Name(if name == "π" { "pi".into() } else { name }));
         }
-        if !FUNCTIONS.contains(&name.as_str()) {
-            return Err(error!("unknown function `{name}`").at(span).suggesting(&name, FUNCTIONS));
-        }
         let argument = self.sum()?;
+        if !FUNCTIONS.contains(&name.as_str()) {
+            let mut arguments = vec![argument];
+            while self.take(&[","]) {
+                arguments.push(self.sum()?);
+            }
+            return self.expect(")").map(|()| Node::Call(name, arguments));
+        }
         let node = match name.as_str() {
             "sqrt" => Node::Radical(2, Box::new(argument)),
             "cbrt" => Node::Radical(3, Box::new(argument)),

@@ -73,6 +73,11 @@ impl Text {
         error.within(&self.path, &self.content)
     }
 
+    /// The same, but only for an error that has a place.
+    pub(crate) fn locate_if_placed(&self, error: Error) -> Error {
+        if error.has_place() { self.locate(error) } else { error }
+    }
+
     /// The line of a byte, counted from 1.
     pub(crate) fn line_of(&self, offset: usize) -> usize {
         self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1

@@ -36,7 +36,14 @@ pub(crate) fn answer(answer: &Answer) -> Json {
             fields.push(("functions", Json::Object(written.collect())));
             reason = reason.or(Some("a function of z, given in `exact` and `functions`"));
         }
-        Value::Conditions(conditions) => fields.push(("non_negative", conditions.clone().into())),
+        Value::Formula(_) => reason = reason.or(Some("a function of z, given in `exact`")),
+        Value::Conditions(relation, conditions) => {
+            let expressions = conditions
+                .iter()
+                .map(|text| text.rsplit_once(": ").map_or(text.as_str(), |(_, expression)| expression));
+            fields.push((["non_negative", "non_zero", "zero"][*relation as usize], expressions.collect()));
+            reason = reason.or(Some("a list of conditions"));
+        }
         _ => {}
     }
     fields.extend(reason.map(|reason| ("reason", reason.into())));

@@ -3,6 +3,7 @@
 use super::arrays::counted;
 use super::equations;
 use crate::analysis::answer::{SHOWN_DIGITS, Value};
+use crate::analysis::generic::{FAMILY_PROPERTIES, Generic};
 use crate::analysis::monotonicity::shu_osher::optimal_form;
 use crate::analysis::structure::Structure;
 use crate::analysis::{Analysis, Answer, Part, Status};
@@ -42,21 +43,33 @@ pub(crate) fn title(method: &Method) -> String {
     format!("{}   {}, {precision}", printable(&method.name), describe(&method.scheme))
 }
 
+pub(crate) fn family_title(generic: &Generic) -> String {
+    let method = &generic.member.method;
+    format!("{}   {}, free in {}", printable(&method.name), describe(&method.scheme), generic.parameters().join(", "))
+}
+
 pub(crate) fn label(name: &str) -> String {
     match Part::split(name) {
         Some((Part::Embedded, rest)) => format!("embedded {}", label(rest)),
         Some((part, rest)) => format!("{} part: {}", part.prefix().trim_end_matches('_'), label(rest)),
-        None => Analysis::lookup(name).map_or(name, |property| property.label).into(),
+        None => {
+            let of_families = FAMILY_PROPERTIES.iter().find(|(known, _)| *known == name).map(|(_, label)| *label);
+            Analysis::lookup(name)
+                .ok()
+                .map(|property| property.label)
+                .or(of_families)
+                .map_or_else(|| name.replace('_', " "), String::from)
+        }
     }
 }
 
 /// The value, and what stands beside it: the status, the other of exact form and decimal, and the reason.
 pub(crate) fn cells(answer: &Answer, is_brief: bool) -> (String, String) {
     let mut value = answer.to_string();
-    if matches!(answer.value, Value::Functions(_) | Value::Conditions(_)) {
+    if matches!(answer.value, Value::Functions(_) | Value::Formula(_) | Value::Conditions(..)) {
         value = superscripts(&value);
     }
-    if is_brief && value.chars().count() > LONGEST_EXPRESSION {
+    if is_brief && matches!(answer.value, Value::Functions(_)) && value.chars().count() > LONGEST_EXPRESSION {
         let head: String = value.chars().take(LONGEST_EXPRESSION).collect();
         value = format!("{} …", head.rsplit_once(' ').map_or(head.as_str(), |(whole_terms, _)| whole_terms));
     }

@@ -6,6 +6,7 @@ use super::catalogue::{self, Entry};
 use super::expression::parse_whole;
 use super::input::Text;
 use super::method_file::{Claim, MethodFile};
+use crate::analysis::generic::Generic;
 use crate::error::{Result, error};
 use crate::method::{Family, Method, Precision};
 use crate::number::Real;
@@ -36,6 +37,7 @@ enum Definition {
 pub(crate) struct Source {
     pub(crate) text: Text,
     pub(crate) claims: Vec<Claim>,
+    pub(crate) overrides: Overrides,
     definition: Definition,
 }
 
@@ -59,13 +61,19 @@ impl Source {
 
     pub(crate) fn parse(text: Text) -> Result<Self> {
         let file = MethodFile::parse(&text)?;
-        Ok(Self { text, claims: file.claims, definition: Definition::Written(Box::new(file.family)) })
+        Ok(Self {
+            text,
+            claims: file.claims,
+            overrides: Overrides::default(),
+            definition: Definition::Written(Box::new(file.family)),
+        })
     }
 
     pub(crate) fn of_method(method: Method) -> Self {
         Self {
             text: Text::new(&method.name, ""),
             claims: Vec::new(),
+            overrides: Overrides::default(),
             definition: Definition::Generated(Box::new(method)),
         }
     }
@@ -88,11 +96,33 @@ impl Source {
                 }
             }
         }
+        self.overrides = overrides.clone();
         Ok(self)
     }
 
     pub(crate) fn family(&self) -> Option<&Family> {
         if let Definition::Written(family) = &self.definition { Some(family) } else { None }
+    }
+
+    pub(crate) fn require_family(&self) -> Result<&Family> {
+        let family = self.family().filter(|family| !family.parameters.is_empty());
+        family.ok_or_else(|| error!("{} has no [parameters]", self.text.path))
+    }
+
+    /// The analysis for generic parameters, if some have no value.
+    pub(crate) fn generic(&self) -> Result<Option<Generic>> {
+        let family = self.family().filter(|family| family.free().next().is_some());
+        family.map(|family| Generic::new(family).map_err(|error| self.text.locate(error))).transpose()
+    }
+
+    /// The text and the overrides: all that the method depends on.
+    pub(crate) fn identity(&self) -> serde_json::Value {
+        let values: Vec<String> = self.overrides.values.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        let digits = self
+            .overrides
+            .digits
+            .map(|precision| precision.digits().map_or("exact".into(), |digits| digits.to_string()));
+        serde_json::json!({"text": self.text.content, "set": values, "digits": digits})
     }
 
     /// The claims that can stand in a file without this one's definitions and parameters.

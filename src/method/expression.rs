@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use crate::error::{Error, Result, error};
 use crate::limits;
-use crate::number::{Field, Number, Poly, Rational, RationalFunction, Real, Ring, Signed};
+use crate::number::{Field, Multivariate, Number, Poly, Rational, RationalFunction, Real, Ring, Signed, Symbolic};
+
+pub(crate) const FUNCTIONS: [&str; 5] = ["sqrt", "cbrt", "cos", "sin", "root"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {
@@ -31,6 +33,8 @@ pub(crate) enum Node {
     Sine(Box<Expression>),
     /// A polynomial in `x`, and a number near the root that is meant.
     Root(Box<[Expression; 2]>),
+    /// Any other function. Problems know some; coefficients, being algebraic, know none.
+    Call(String, Vec<Expression>),
 }
 
 impl Expression {
@@ -47,7 +51,7 @@ impl Expression {
             Node::Negative(x) | Node::Reciprocal(x) | Node::Radical(_, x) | Node::Cosine(x) | Node::Sine(x) => {
                 std::slice::from_ref(x)
             }
-            Node::Sum(parts) | Node::Product(parts) => parts,
+            Node::Sum(parts) | Node::Product(parts) | Node::Call(_, parts) => parts,
             Node::Power(pair) | Node::Root(pair) => &pair[..if all { 2 } else { 1 }],
         };
         parts.iter().for_each(|part| part.visit(all, visitor));
@@ -92,6 +96,17 @@ impl Scalar for RationalFunction {
 
     fn degree(&self) -> usize {
         self.numerator.degree().max(self.denominator.degree())
+    }
+}
+
+impl Scalar for Symbolic {
+    fn from_constant(value: &Number) -> Self {
+        Multivariate::Constant(value.clone()).into()
+    }
+
+    fn degree(&self) -> usize {
+        let total = |p: &Multivariate| p.terms().iter().map(|(powers, _)| powers.iter().sum()).max().unwrap_or(0);
+        total(&self.numerator).max(self.divisors.iter().map(total).sum())
     }
 }
 
@@ -196,6 +211,10 @@ impl<T: Scalar> Scope<T> {
         self.values.insert(name.into(), value);
     }
 
+    pub(crate) fn knows(&self, name: &str) -> bool {
+        self.values.contains_key(name)
+    }
+
     pub(crate) fn evaluate(&self, expression: &Expression) -> Result<Term<T>> {
         self.evaluate_node(&expression.node).map_err(|error| error.at(expression.span.clone()))
     }
@@ -231,11 +250,12 @@ impl<T: Scalar> Scope<T> {
             Node::Radical(n, x) => self.evaluate(x)?.root(*n),
             Node::Cosine(angle) => exact(cosine(&self.multiple_of_pi(angle)?)?),
             Node::Sine(angle) => exact(cosine(&(Rational::from_signeds(1, 2) - self.multiple_of_pi(angle)?))?),
+            Node::Call(name, _) => Err(error!("unknown function `{name}`").suggesting(name, FUNCTIONS)),
             Node::Root(pair) => exact(self.root(&pair[0], &pair[1])?),
         }
     }
 
-    fn unknown(&self, name: &str) -> Error {
+    pub(crate) fn unknown(&self, name: &str) -> Error {
         match name {
             "pi" => error!("`pi` can only stand inside `cos` or `sin`, since coefficients must be algebraic"),
             _ => {

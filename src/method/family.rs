@@ -6,7 +6,7 @@ use super::expression::{Expression, Node, Scalar, Scope, Term, check_field_degre
 use super::table::{Layout, Table};
 use super::{Method, Precision};
 use crate::error::{Result, error};
-use crate::number::{Number, Poly, RationalFunction, Real, Ring};
+use crate::number::{Number, Poly, RationalFunction, Real, Ring, Symbolic};
 
 /// Decimals with fewer significant digits say nothing about a table's precision.
 const LONG_DECIMAL: u32 = 8;
@@ -44,9 +44,8 @@ impl Family {
     /// The stated precision, or else the median number of digits among the long decimals.
     pub(crate) fn precision(&self) -> Precision {
         self.digits.unwrap_or_else(|| {
-            let functions = self.table.functions.iter().flat_map(|array| array.entries.entries());
             let mut lengths = Vec::new();
-            for expression in self.table.entries().chain(functions).chain(self.definitions.iter().map(|(_, e)| e)) {
+            for expression in self.expressions() {
                 expression.visit(false, &mut |part| match part.node {
                     Node::Decimal(_, digits) if digits >= LONG_DECIMAL => lengths.push(digits),
                     _ => {}
@@ -60,42 +59,114 @@ impl Family {
         })
     }
 
-    /// A scope with the definitions evaluated. `free` supplies the parameters that have no value.
-    pub(crate) fn scope<T: Scalar>(
-        &self,
-        mut scope: Scope<T>,
-        free: impl Fn(usize) -> Result<Term<T>>,
-    ) -> Result<Scope<T>> {
-        for (i, parameter) in self.parameters.iter().enumerate() {
-            let fixed = parameter.value.clone().map(|value| Ok(Term::Constant(value.into())));
-            scope.define(&parameter.name, fixed.unwrap_or_else(|| free(i))?);
+    /// The parameters that have no value. A point gives theirs in this order.
+    pub(crate) fn free(&self) -> impl Iterator<Item = &Parameter> {
+        self.parameters.iter().filter(|parameter| parameter.value.is_none())
+    }
+
+    /// A scope with the definitions evaluated. `free(k)` stands for the `k`-th free parameter.
+    pub(crate) fn scope<T: Scalar>(&self, mut scope: Scope<T>, free: impl Fn(usize) -> Term<T>) -> Result<Scope<T>> {
+        for parameter in &self.parameters {
+            parameter
+                .value
+                .iter()
+                .for_each(|value| scope.define(&parameter.name, Term::Constant(value.clone().into())));
         }
+        self.free().enumerate().for_each(|(k, parameter)| scope.define(&parameter.name, free(k)));
         for (name, expression) in &self.definitions {
             scope.define(name, scope.evaluate(expression)?);
         }
         Ok(scope)
     }
 
-    /// The method at the parameters' own values.
-    pub(crate) fn method(&self) -> Result<Method> {
-        self.method_with(|i| {
-            let Parameter { name, span, .. } = &self.parameters[i];
-            let help = format!("give it one with --set {name}=VALUE");
-            Err(error!("the parameter `{name}` has no value").at(span.clone()).help(help))
-        })
+    /// An empty scope in which decimals have this table's precision.
+    fn rounding<T: Scalar>(&self) -> Scope<T> {
+        Scope::new(if let Precision::Inferred(digits) = self.precision() { Some(digits) } else { None })
     }
 
-    /// The method at which the parameters without a value are as `free` says.
-    pub(crate) fn method_with(&self, free: impl Fn(usize) -> Result<Real>) -> Result<Method> {
-        let precision = self.precision();
-        let mut scope = Scope::new(if let Precision::Inferred(digits) = precision { Some(digits) } else { None });
+    /// Refuses a name that is not defined, which no choice of parameters would mend.
+    pub(crate) fn check_names(&self) -> Result<()> {
+        let mut scope = Scope::<RationalFunction>::new(None);
+        let defined = self
+            .parameters
+            .iter()
+            .map(|parameter| parameter.name.as_str())
+            .chain(self.definitions.iter().map(|(name, _)| name.as_str()));
+        defined.for_each(|name| scope.define(name, Term::Constant(Number::zero())));
+        let names = self.expressions().flat_map(Expression::names);
+        match names
+            .into_iter()
+            .find(|(name, _)| !scope.knows(name) && !["pi", "x", self.table.variable()].contains(name))
+        {
+            Some((name, span)) => Err(scope.unknown(name).at(span)),
+            None => Ok(()),
+        }
+    }
+
+    fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        let functions = self.table.functions.iter().flat_map(|array| array.entries.entries());
+        self.table.entries().chain(functions).chain(self.definitions.iter().map(|(_, expression)| expression))
+    }
+
+    fn arrays_in<T: Scalar>(&self, scope: &Scope<T>) -> Result<Table<T>> {
+        let entry = |entry: &Expression| match (scope.evaluate(entry)?, self.digits) {
+            (Term::Constant(x), Some(Precision::Stated(digits))) => {
+                Ok(T::from_constant(&Number::rounded(x.value, digits)))
+            }
+            (term, _) => Ok(term.into_scalar()),
+        };
+        Ok(Table::new(
+            self.table.layout,
+            self.table.arrays.iter().map(|array| array.try_map(entry)).collect::<Result<_>>()?,
+        ))
+    }
+
+    /// The table with `variable(k)` for the `k`-th free parameter. Entries cannot be functions of `z`.
+    pub(crate) fn table_in<T: Scalar>(&self, variable: fn(usize) -> T) -> Result<Table<T>> {
+        if self.table.layout == Layout::LinearlyImplicit {
+            return Err(error!("the entries are functions"));
+        }
+        self.arrays_in(&self.scope(self.rounding(), |k| Term::Varying(variable(k)))?)
+    }
+
+    /// The table in the free parameters and `z`, which follows them, and the values of the definitions.
+    pub(crate) fn symbolic_table(&self) -> Result<(Table<Symbolic>, Vec<Symbolic>)> {
+        let (mut scope, z) = (self.rounding(), self.free().count());
+        if !self.table.functions.is_empty() {
+            scope.define(self.table.variable(), Term::Varying(Symbolic::variable(z)));
+        }
+        let scope = self.scope(scope, |k| Term::Varying(Symbolic::variable(k)))?;
+        let value = |entry: &Expression| scope.evaluate(entry).map(Term::into_scalar);
+        let function = |entry: &Expression| {
+            value(entry).map(|f| f.split(z)).map(|[numerator, denominator]| RationalFunction { numerator, denominator })
+        };
+        let functions = self.table.functions.iter().map(|array| array.try_map(function)).collect::<Result<_>>()?;
+        let definitions = self.definitions.iter().map(|(_, expression)| value(expression)).collect::<Result<_>>()?;
+        Ok((Table { functions, ..self.arrays_in(&scope)? }, definitions))
+    }
+
+    /// The method at the parameters' own values.
+    pub(crate) fn method(&self) -> Result<Method> {
+        match self.free().next() {
+            Some(Parameter { name, span, .. }) => Err(error!("the parameter `{name}` has no value")
+                .at(span.clone())
+                .help(format!("give it one with --set {name}=VALUE"))),
+            None => self.method_at(&[]),
+        }
+    }
+
+    /// The method at which the free parameters have the values `point`.
+    pub(crate) fn method_at(&self, point: &[Real]) -> Result<Method> {
+        let (precision, mut scope) = (self.precision(), self.rounding());
         if !self.table.functions.is_empty() {
             scope.define(self.table.variable(), Term::Varying(RationalFunction::polynomial(Poly::x())));
         }
-        let scope = self.scope(scope, |i| Ok(Term::Constant(free(i)?.into())))?;
+        let scope = self.scope(scope, |k| Term::Constant(point[k].clone().into()))?;
         let coefficient = |entry: &Expression| {
             scope.constant(entry).map(|x| match (precision, x.value.as_rational()) {
-                (Precision::Inferred(digits), Some(q)) if x.is_exact() && *q.denominator_ref() >= LONG_DENOMINATOR => {
+                (Precision::Inferred(digits), Some(q))
+                    if x.is_exact() && entry.names().is_empty() && *q.denominator_ref() >= LONG_DENOMINATOR =>
+                {
                     Number::rounded(x.value, digits)
                 }
                 _ => x,

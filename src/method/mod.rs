@@ -3,6 +3,7 @@
 //! A [`Family`] holds expressions. With values for its parameters it gives a [`Table`] of numbers as
 //! they were written, and that gives the [`Scheme`] which analyses read. Nothing here knows files.
 
+pub(crate) mod compiled;
 pub(crate) mod expression;
 pub(crate) mod family;
 pub(crate) mod generators;
@@ -16,7 +17,7 @@ mod table;
 mod tableau;
 
 pub(crate) use family::Family;
-pub(crate) use linearly_implicit::LinearlyImplicit;
+pub(crate) use linearly_implicit::{LinearlyImplicit, Rosenbrock};
 pub(crate) use multistep::Multistep;
 pub(crate) use reduction::Reduction;
 pub(crate) use scheme::{RungeKutta, Scheme};

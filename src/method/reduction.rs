@@ -1,7 +1,7 @@
 //! Reducibility: dropping stages that do not affect the result (Dahlquist and Jeltsch) and merging
 //! stages that are always equal (Hundsdorfer and Spijker).
 
-use super::tableau::Tableau;
+use super::tableau::{Tableau, used_stages};
 use crate::number::{Matrix, Number, Ring};
 
 /// Irreducible tableaux that give the same results as those they came from.
@@ -28,7 +28,9 @@ impl Reduction {
         // Merged weights can cancel, which leaves more stages unused.
         loop {
             let before = reduction.origins.len();
-            reduction.keep(&reduction.used_stages());
+            reduction.keep(
+                &used_stages(&reduction.parts, Number::vanishes).into_iter().map(|j| vec![j]).collect::<Vec<_>>(),
+            );
             reduction.keep(&reduction.equal_stages());
             if reduction.origins.len() == before {
                 return reduction;
@@ -58,21 +60,6 @@ impl Reduction {
         let steps: Vec<String> =
             dropping.into_iter().chain(merged.map(|class| format!("merging {}", list(class)))).collect();
         (!steps.is_empty()).then(|| steps.join(" and "))
-    }
-
-    fn used_stages(&self) -> Vec<Vec<usize>> {
-        let s = self.origins.len();
-        let mut used: Vec<bool> = (0..s).map(|j| self.parts.iter().any(|part| !part.b[j].vanishes())).collect();
-        let mut pending: Vec<usize> = (0..s).filter(|&j| used[j]).collect();
-        while let Some(i) = pending.pop() {
-            for (j, is_used) in used.iter_mut().enumerate() {
-                if !*is_used && self.parts.iter().any(|part| !part.a[(i, j)].vanishes()) {
-                    *is_used = true;
-                    pending.push(j);
-                }
-            }
-        }
-        (0..s).filter(|&j| used[j]).map(|j| vec![j]).collect()
     }
 
     /// The coarsest partition in which the stages of a class give each class the same total weight.

@@ -26,6 +26,10 @@ impl<T: Field> ShuOsher<T> {
         self.alpha.width()
     }
 
+    pub(crate) fn map<U>(&self, f: impl Fn(&T) -> U) -> ShuOsher<U> {
+        ShuOsher { alpha: self.alpha.map(&f), beta: self.beta.map(f) }
+    }
+
     /// The weights `v` of `uₙ`.
     pub(crate) fn start_weights(&self) -> Vec<T> {
         self.alpha.row_sums().iter().map(|sum| T::one().minus(sum)).collect()

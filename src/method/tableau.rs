@@ -45,6 +45,11 @@ impl<T: Ring> Tableau<T> {
         Self { a, b: stages.iter().map(|&j| self.b[j].clone()).collect() }
     }
 
+    /// Without the stages whose slopes never reach the result.
+    pub(crate) fn without_unused_stages(&self) -> Self {
+        self.select(&used_stages(std::slice::from_ref(self), T::is_zero))
+    }
+
     /// An order in which each stage needs only itself and earlier ones, if there is one.
     pub(crate) fn sequence(&self) -> Option<Vec<usize>> {
         let s = self.stages();
@@ -98,4 +103,20 @@ impl Tableau {
     pub(crate) fn is_exact(&self) -> bool {
         self.a.entries().chain(&self.b).all(Number::is_exact)
     }
+}
+
+/// The stages whose slopes reach the result through any of the `parts`.
+pub(super) fn used_stages<T: Ring>(parts: &[Tableau<T>], is_zero: impl Fn(&T) -> bool) -> Vec<usize> {
+    let s = parts[0].stages();
+    let mut used: Vec<bool> = (0..s).map(|j| parts.iter().any(|part| !is_zero(&part.b[j]))).collect();
+    let mut pending: Vec<usize> = (0..s).filter(|&j| used[j]).collect();
+    while let Some(i) = pending.pop() {
+        for (j, is_used) in used.iter_mut().enumerate() {
+            if !*is_used && parts.iter().any(|part| !is_zero(&part.a[(i, j)])) {
+                *is_used = true;
+                pending.push(j);
+            }
+        }
+    }
+    (0..s).filter(|&j| used[j]).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use malachite_base::num::arithmetic::traits::DivRem;
 use malachite_base::num::logic::traits::SignificantBits;
 use malachite_nz::integer::Integer;
 use malachite_q::Rational;
@@ -158,9 +159,11 @@ impl Field for Ball {
         let least = self.least_size()?;
         let shift = self.precision + self.mantissa.significant_bits();
         let exponent = -(shift as i64) - self.exponent;
-        let radius = self.radius.over(least).over(least) + Magnitude::new(1, exponent);
-        let mantissa = (Integer::from(1) << shift) / &self.mantissa;
-        Some(Self { mantissa, exponent, radius, precision: self.precision })
+        let (mantissa, remainder) = (Integer::from(1) << shift).div_rem(&self.mantissa);
+        let radius = self.radius.over(least).over(least) + Magnitude::new((remainder != 0).into(), exponent);
+        // An exact result must stay exact when it is cut, as the reciprocal of 1 often is.
+        let zeros = mantissa.trailing_zeros().unwrap_or(0);
+        Some(Self { mantissa: mantissa >> zeros, exponent: exponent + zeros as i64, radius, precision: self.precision })
     }
 
     fn over(&self, divisor: &Self) -> Option<Self> {

@@ -23,12 +23,11 @@ impl RationalFunction {
         }
         (numerator, denominator) = (numerator.lowered(shared_zeros), denominator.lowered(shared_zeros));
         if numerator.degree() > 0 && denominator.degree() > 0 {
-            let common = numerator.values().gcd(&denominator.values());
+            let exact = numerator.values().gcd(&denominator.values()).numbers();
+            let common = if exact.degree() > 0 { exact } else { common_within_rounding(&numerator, &denominator) };
             if common.degree() > 0 {
                 // Dividing from the low end keeps an exact constant term exact.
-                let divide = |p: &Poly<Number>| {
-                    p.series_over(&common.numbers(), p.degree() - common.degree() + 1).map(Poly::new)
-                };
+                let divide = |p: &Poly<Number>| p.series_over(&common, p.degree() - common.degree() + 1).map(Poly::new);
                 (numerator, denominator) = (divide(&numerator)?, divide(&denominator)?);
             }
         }
@@ -81,6 +80,24 @@ impl RationalFunction {
     fn or_unreduced(numerator: Poly<Number>, denominator: Poly<Number>) -> Self {
         Self::new(&numerator, &denominator).unwrap_or(Self { numerator, denominator })
     }
+}
+
+/// A factor that rounded polynomials share within their rounding, or else 1. A remainder counts as zero
+/// only while its error is small beside the dividend, not once errors have grown to cover everything.
+fn common_within_rounding(p: &Poly<Number>, q: &Poly<Number>) -> Poly<Number> {
+    let (mut a, mut b) = if p.degree() >= q.degree() { (p.clone(), q.clone()) } else { (q.clone(), p.clone()) };
+    while let Some((_, rest)) = a.divide(&b).filter(|_| b.degree() > 0 && !(p.is_exact() && q.is_exact())) {
+        if rest.snapped().is_zero() {
+            let is_sharp = rest
+                .coefficients()
+                .iter()
+                .zip(a.coefficients())
+                .all(|(r, a)| r.error.log2() < a.value.size().log2() - 20);
+            return if is_sharp && !b.coefficient(0).vanishes() { b } else { Poly::one() };
+        }
+        (a, b) = (b, rest.snapped());
+    }
+    Poly::one()
 }
 
 impl Ring for RationalFunction {

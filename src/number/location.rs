@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::poly::Poly;
-use super::ring::{Field, Ring};
+use super::ring::{Field, Ring, Signed};
 use super::rounded::Number;
 
 /// Where the roots lie relative to the unit circle, from best to worst.
@@ -45,14 +45,15 @@ impl Poly<Number> {
         }
     }
 
-    /// Whether every root has a positive real part (Routh's test on `p(-z)`).
+    /// Whether every root has a positive real part (Routh's test on `p(-z)`). A rounded polynomial is
+    /// taken as written, since errors carried through the test would soon leave it undecided.
     pub(crate) fn has_roots_only_in_right_half_plane(&self) -> bool {
         let n = self.snapped().degree();
-        let descending = self.snapped().reflected().reversed(n);
+        let descending = self.snapped().values().reflected().reversed(n);
         let (mut upper, mut lower) = (descending.every(2), descending.lowered(1).every(2));
         for _ in 0..n {
             match upper.coefficient(0).over(&lower.coefficient(0)) {
-                Some(ratio) if ratio.value > super::Real::zero() => {
+                Some(ratio) if ratio.is_positive() => {
                     (upper, lower) = (lower.clone(), (upper - lower.scaled(&ratio)).lowered(1));
                 }
                 _ => return false,

@@ -125,10 +125,6 @@ impl<T: Ring> Matrix<T> {
         self.rows.iter().map(T::sum).collect()
     }
 
-    pub(crate) fn is_lower_triangular(&self) -> bool {
-        self.indexed().all(|((i, j), x)| j <= i || x.is_zero())
-    }
-
     /// `det(I - z · self)`, without division (Berkowitz's algorithm).
     pub(crate) fn pencil_determinant(&self) -> Poly<T> {
         let mut determinant = Poly::one();

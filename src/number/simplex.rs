@@ -4,7 +4,7 @@ use good_lp::{Expression, ProblemVariables, Solution, SolverModel, microlp, vari
 
 use super::matrix::Matrix;
 use super::real::Real;
-use super::ring::{Field, Ring, Signed, dot};
+use super::ring::{Field, Ring, Signed};
 
 /// Minimise `cost · x` subject to `matrix · x = right` and `x ≥ 0`.
 #[derive(Clone, Debug)]
@@ -71,8 +71,11 @@ impl LinearProgram<Real> {
         }
     }
 
-    pub(crate) fn value_at(&self, vertex: &Vertex) -> Real {
-        dot(&self.cost, &vertex.x)
+    /// The basis at which the search from `proposed` finds a feasible point, or that there is none.
+    pub(crate) fn final_basis(&self, proposed: &[usize]) -> Option<Vec<usize>> {
+        let mut tableau = SimplexTableau::new(self);
+        tableau.choose_basis(proposed).or_else(|| tableau.restore_feasibility());
+        tableau.basis.into_iter().collect()
     }
 }
 
@@ -162,6 +165,7 @@ impl SimplexTableau {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::number::dot;
 
     #[test]
     fn every_outcome_carries_a_valid_certificate() {
@@ -182,7 +186,7 @@ mod tests {
                     assert!(vertex.x.iter().all(|x| !x.is_negative()));
                     let prices = program.matrix.applied_from_left(&vertex.dual);
                     assert!(prices.iter().zip(&program.cost).all(|(price, cost)| price <= cost));
-                    assert_eq!(dot(&vertex.dual, &program.right), program.value_at(&vertex));
+                    assert_eq!(dot(&vertex.dual, &program.right), dot(&program.cost, &vertex.x));
                 }
                 Outcome::Infeasible(y) => {
                     infeasible += 1;

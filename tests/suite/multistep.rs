@@ -175,6 +175,9 @@ fn rounded_tables_keep_their_verdicts() {
         "real_stability_interval=inf",
     ];
     piped(&[&["check", "-"][..], &claims.map(|claim| ["--claim", claim]).concat()].concat(), &bdf2).ok();
+    // Here ρ and σ share a factor only within rounding.
+    let reducible = text("[1.333333333333333, -0.3333333333333333]", "[0.5, 0.3333333333333333, -0.1666666666666667]");
+    piped(&["check", "-", "--claim", "boundedness_threshold=2"], &reducible).ok();
     let ab3 = text("[1, 0, 0]", "[0, 1.916666666666667, -1.333333333333333, 0.4166666666666667]");
     let claims =
         ["real_stability_interval=6/11", "imaginary_stability_interval=12*sqrt(11)/55", "boundedness_threshold=84/529"];

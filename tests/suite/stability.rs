@@ -190,3 +190,24 @@ fn critical_step_sizes() {
     let expected = 1.0 / (1.0 + (std::f64::consts::PI / 71.0).cos());
     assert!(large["status"] == "numerical" && (large["value"].as_f64().unwrap() - expected).abs() < 1e-10);
 }
+
+#[test]
+fn rounding_keeps_the_verdicts_on_many_stage_implicit_methods() {
+    for (name, digits) in [("sspirk2:8", "8"), ("sspirk2:10", "10"), ("sspirk2:14", "16")] {
+        let claims = ["a_stable=true", "l_stable=false", "stability_at_infinity=1"];
+        kutta(&[&["check", name, "--digits", digits][..], &claims.map(|claim| ["--claim", claim]).concat()].concat())
+            .ok();
+    }
+    let rounded =
+        |name: &str, digits, property| of(&method(name).with_digits(digits).unwrap(), property).to_f64().unwrap();
+    assert!((rounded("sspirk2:7", 15, "threshold_factor") - 14.0).abs() < 1e-6);
+    assert!((rounded("ssp104", 3, "ssp_coefficient") - 6.0).abs() < 1.0);
+    assert_eq!(rounded("gauss:10", 16, "order"), 20.0);
+    kutta(&["check", "bdf:6", "--digits", "8", "--claim", "stability_angle=17.8398"]).ok();
+    let step = piped(
+        &["analyze", "rkc2:20", "--digits", "12", "--eigenvalues", "-", "--only", "critical_step_size", "--json"],
+        "-1",
+    )
+    .json();
+    assert!((step["properties"]["critical_step_size"]["value"].as_f64().unwrap() - 266.0).abs() < 1e-4);
+}

@@ -93,18 +93,19 @@ impl Conditions<f64> {
     /// The entries that bind have simple zeros, so the tolerance moves the result only by its own
     /// size. Without it, noise in entries like `(1 - r/29)²⁸` ends the search far too early.
     pub(crate) fn bisect(&self, tolerance: f64) -> Option<f64> {
-        let is_feasible = |r| self.violations(r, tolerance).is_some_and(|entries| entries.is_empty());
-        let mut hi = (0..64).map(|k| 2f64.powi(k)).find(|&r| !is_feasible(r))?;
-        let mut lo = if hi > 1.0 { hi / 2.0 } else { 0.0 };
-        for _ in 0..100 {
-            if hi - lo <= 1e-13 * hi {
-                break;
-            }
-            let middle = (lo + hi) / 2.0;
-            *if is_feasible(middle) { &mut lo } else { &mut hi } = middle;
-        }
-        Some(lo)
+        bisect(|r| self.violations(r, tolerance).is_some_and(|entries| entries.is_empty()))
     }
+}
+
+/// The end of the interval from 0 on which `is_feasible` holds, to 13 digits; `None` beyond 2⁶³.
+pub(crate) fn bisect(mut is_feasible: impl FnMut(f64) -> bool) -> Option<f64> {
+    let mut hi = (0..64).map(|k| (1u64 << k) as f64).find(|&r| !is_feasible(r))?;
+    let mut lo = if hi > 1.0 { hi / 2.0 } else { 0.0 };
+    while hi - lo > 1e-13 * hi && hi > 1e-20 {
+        let middle = (lo + hi) / 2.0;
+        *if is_feasible(middle) { &mut lo } else { &mut hi } = middle;
+    }
+    Some(lo)
 }
 
 /// An entry's name with the original stage numbers: in Butcher terms, or else as the weight that it

@@ -5,7 +5,7 @@
 
 use super::conditions::Conditions;
 use super::radius::radius;
-use crate::analysis::answer::{Answer, Value};
+use crate::analysis::answer::{Answer, Relation, Value};
 use crate::method::Reduction;
 use crate::number::text::{monomial, sum};
 use crate::number::{Field, Number, Poly, Ring};
@@ -23,7 +23,7 @@ pub(crate) fn region(reduction: &Reduction) -> Answer {
     let [first, second, diagonal] = [[1, 0], [0, 1], [1, 1]].map(|direction| extent(reduction, direction));
     let summary = format!("it reaches r1 = {first} at r2 = 0, r2 = {second} at r1 = 0, and r1 = r2 = {diagonal}");
     if [&first, &second].iter().all(|extent| extent.to_f64() == Some(0.0)) {
-        return Answer::from(Value::Conditions(vec!["-r1".into(), "-r2".into()]))
+        return Answer::from(Value::Conditions(Relation::NonNegative, vec!["-r1".into(), "-r2".into()]))
             .because("it holds no point but the origin")
             .noting(diagonal.reason);
     }
@@ -39,7 +39,7 @@ pub(crate) fn region(reduction: &Reduction) -> Answer {
         let text = inequality(&without_factors_of(by_powers_of_r1(&p), &by_powers_of_r1(&determinant)));
         inequalities.extend(text.filter(|text| !inequalities.contains(text)));
     }
-    Answer::from(Value::Conditions(inequalities)).because(summary)
+    Answer::from(Value::Conditions(Relation::NonNegative, inequalities)).because(summary)
 }
 
 /// The coefficients, as polynomials in `r₂`, of the powers of `r₁`.

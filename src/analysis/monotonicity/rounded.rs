@@ -40,7 +40,15 @@ pub(super) fn radius(conditions: &Conditions<Number>) -> Radius {
     let tolerance = FLOAT_TOLERANCE.max(conditions.error().to_f64());
     let guess = conditions.map(Number::to_f64).bisect(tolerance).unwrap_or(1.0 / FLOAT_TOLERANCE);
     let margins = |r: &Rational| conditions.enclosure(r).map_or_else(Vec::new, |x| x.entries().cloned().collect());
-    let Some(crossing) = Crossing::find(margins, guess, conditions.bits() + 6) else { return Radius::Infinite };
+    let Some(crossing) = Crossing::find(margins, guess, conditions.bits() + 6) else {
+        // Nothing is provably negative: the radius is infinite, or the digits are too few to tell.
+        return match super::radius::radius(&conditions.map(Number::as_written)) {
+            Radius::Finite(r, binding) => {
+                Radius::Finite(Number { error: r.value.size() * Magnitude::new(1, -2), ..r }, binding)
+            }
+            other => other,
+        };
+    };
     let width = conditions.columns.width();
     Radius::Finite(crossing.number(), crossing.violated.iter().map(|k| (k / width, k % width)).collect())
 }

@@ -62,19 +62,44 @@ impl GeneratingFunction {
                 return answer;
             }
         }
+        if !self.coefficients().all(Number::is_exact) {
+            return self.rounded_threshold(&bracket);
+        }
         let Some((hi, cause)) = &bracket.hi else { return Value::Between(bracket.lo, None).into() };
-        let errors = self.numerator.coefficients().iter().chain(self.denominator.coefficients());
-        let error = errors.flat_map(Poly::coefficients).map(|c| c.error).max().unwrap_or(Magnitude::ZERO);
-        error.is_zero().then(|| finish(&bracket)).flatten().unwrap_or_else(|| {
-            let width = hi - &bracket.lo;
-            // Where the poles decide, rounding is allowed for by a modest multiple of the table's error.
-            let answer: Answer = if error.is_zero() || width > hi >> (BITS - 8) {
-                Value::Between(bracket.lo.clone(), Some(hi.clone())).into()
-            } else {
-                Number { value: hi.clone().into(), error: Magnitude::of(&width) + error * Magnitude::int(16) }.into()
-            };
-            answer.because(self.cause(*cause))
+        finish(&bracket).unwrap_or_else(|| {
+            Answer::from(Value::Between(bracket.lo.clone(), Some(hi.clone()))).because(self.cause(*cause))
         })
+    }
+
+    fn coefficients(&self) -> impl Iterator<Item = &Number> {
+        self.numerator.coefficients().iter().chain(self.denominator.coefficients()).flat_map(Poly::coefficients)
+    }
+
+    /// The threshold of the digits as written, with the distance to the first provable failure as its error.
+    fn rounded_threshold(&self, lenient: &Bracket) -> Answer {
+        let [numerator, denominator] =
+            [&self.numerator, &self.denominator].map(|p| p.map(|c| c.map(Number::as_written)));
+        let written = Self { numerator, denominator, moving_poles: self.moving_poles.clone(), ..*self };
+        let lo = match written.signs_at(&lenient.lo.clone().into(), None) {
+            Signs::NonNegative => lenient.lo.clone(),
+            _ => written.bisect(Bracket { lo: 0.into(), hi: lenient.hi.clone() }, BITS).lo,
+        };
+        let Some((hi, cause)) = &lenient.hi else { return Value::Between(lo, None).into() };
+        // The poles are those of the digits, so a modest multiple of the table's error allows for their rounding.
+        let of_poles = self
+            .denominator
+            .coefficient(0)
+            .coefficients()
+            .iter()
+            .chain(self.denominator.leading().coefficients())
+            .map(|c| c.error)
+            .max();
+        let error = Magnitude::of(&(hi - &lo)) + of_poles.unwrap_or(Magnitude::ZERO) * Magnitude::int(16);
+        let answer: Answer = match hi - &lo > hi.clone().max(1.into()) >> 10u32 {
+            true => Value::Between(lo, Some(hi.clone())).into(),
+            false => Number { value: lo.into(), error }.into(),
+        };
+        answer.because(self.cause(*cause))
     }
 
     fn cause(&self, signs: Signs) -> String {
@@ -138,12 +163,10 @@ impl GeneratingFunction {
     fn term(&self, n: usize) -> Option<Poly<Number>> {
         let constant = self.denominator.coefficient(0);
         let degrees = self.denominator.coefficients().iter().map(Poly::degree);
-        let coefficients =
-            || self.numerator.coefficients().iter().chain(self.denominator.coefficients()).flat_map(Poly::coefficients);
         // Radicals and long decimals make each coefficient costlier.
-        let weight = Real::field_degree(coefficients().map(|c| &c.value))
+        let weight = Real::field_degree(self.coefficients().map(|c| &c.value))
             .isqrt()
-            .max(if coefficients().all(Number::is_exact) { 1 } else { 4 });
+            .max(if self.coefficients().all(Number::is_exact) { 1 } else { 4 });
         ((n + 1) * degrees.max()? * weight <= EXACT_DEGREE).then_some(())?;
         let (numerator, rest) = (self.numerator.stretched(&constant), self.denominator.lowered(1).stretched(&constant));
         let mut terms: Vec<Poly<Number>> = Vec::new();

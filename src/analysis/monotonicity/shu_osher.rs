@@ -68,7 +68,7 @@ pub(super) fn ratio_for(radius: &Number, notes: &mut Vec<String>) -> Rational {
 }
 
 /// Moves the weights of `uₙ` to the first stage, if that is `uₙ`.
-pub(super) fn folded(mut form: ShuOsher) -> ShuOsher {
+pub(crate) fn folded(mut form: ShuOsher) -> ShuOsher {
     if form.starts_explicitly() {
         for (i, v) in form.start_weights().iter().enumerate().skip(1) {
             let others = Number::sum(&form.alpha.row(i)[1..]);

@@ -66,7 +66,9 @@ pub(super) fn order(tableau: &Tableau, threshold: &Threshold) -> Option<Order> {
         extent.unwrap_or(p)
     });
     let found = dot(&tableau.b, &tableau.nodes().iter().map(|c| c.power(p)).collect::<Vec<_>>());
-    let fails = threshold.is_reached_by(&(&found.value * Real::count(p + 1) - Real::one()));
+    // At such orders a quadrature error can lie under the threshold, and the trees are too many to ask.
+    let fails =
+        p >= ROUNDED_THEOREM_FROM || threshold.is_reached_by(&(&found.value * Real::count(p + 1) - Real::one()));
     let formula = superscripts(&format!("b·c^{p}"));
     let failure = Some(describe_failure(p + 1, &formula, &found, &Real::ratio(1, p as i64 + 1)));
     (fails && p <= eta + zeta + 1 && p <= 2 * eta + 2).then_some(Order { order: p, tally, failure })

@@ -8,4 +8,5 @@ pub(crate) mod nonlinear;
 pub(crate) mod one_step;
 pub(crate) mod response;
 mod sector;
+pub(crate) mod sensitivity;
 pub(crate) mod spectrum;

@@ -102,11 +102,12 @@ impl Locus {
         if !matches!(self.critical_step(&Complex::int(-1)).value, Value::Infinite) {
             return Answer::zero("part of the negative real axis is unstable");
         }
-        let (u, v) = (self.u.upper().every(2), self.v.values());
-        let (u_squared, v_squared) = (&u * &u, (&v * &v).every(2));
-        sector::largest_angle(|edge: &Complex<Rational>| {
-            let inside =
-                u_squared.scaled(&(&edge.im * &edge.im).into()) - v_squared.scaled(&(&edge.re * &edge.re).into());
+        let (u, v_squared) = (self.u.every(2), (&self.v * &self.v).every(2));
+        let u_squared = &u * &u;
+        sector::largest_angle(self.is_exact, |edge: &Complex<Rational>, reading| {
+            let outside =
+                v_squared.scaled(&(&edge.re * &edge.re).into()) - u_squared.scaled(&(&edge.im * &edge.im).into());
+            let (inside, u) = (-outside.map(reading), u.map(reading));
             // `inside` is not positive where U is zero, so one point stands for a whole interval.
             !inside.sample_points().iter().any(|w| inside.sign_at(w).is_gt() && u.sign_at(w).is_lt())
         })

@@ -118,13 +118,13 @@ pub(crate) fn angle(f: &RationalFunction) -> Answer {
     if poles.is_empty() {
         return Value::Between(0.into(), Some(90.into())).into();
     }
-    sector::largest_angle(|edge: &Complex<Rational>| {
+    sector::largest_angle(f.is_exact(), |edge: &Complex<Rational>, reading| {
         let [cosine, sine] = [&edge.re, &edge.im].map(|x| Ball::around(x, 128));
         let is_outside = |pole: &Complex<Ball>| {
             [&pole.im, &-&pole.im].iter().any(|im| (&pole.re * &sine - *im * &cosine).is_positive())
         };
         let direction = Complex::new(edge.re.clone().into(), edge.im.clone().into());
-        poles.iter().all(is_outside) && ray_polynomial(f, &direction).snapped().upper().first_negative().is_none()
+        poles.iter().all(is_outside) && ray_polynomial(f, &direction).snapped().map(reading).first_negative().is_none()
     })
 }
 

@@ -1,7 +1,7 @@
 //! The critical step size for given eigenvalues: `inf {h > 0 : hλ is unstable}` (the notes, equation 3.7).
 
 use super::multistep::Locus;
-use super::one_step::{imaginary_interval, ray_polynomial, real_interval};
+use super::one_step::{imaginary_interval, ray_polynomial};
 use crate::analysis::answer::{Answer, Value};
 use crate::number::rational::from_f64;
 use crate::number::{Complex, Field, Matrix, Number, Poly, RationalFunction, Real, Ring, Signed};
@@ -69,7 +69,8 @@ impl Spectrum {
 
 /// The stability region of either kind of method.
 pub(crate) enum Region<'a> {
-    OneStep(&'a RationalFunction),
+    /// With its real interval, which a tableau may know better than the function does.
+    OneStep(&'a RationalFunction, &'a dyn Fn() -> Answer),
     Multistep(&'a Locus),
 }
 
@@ -81,10 +82,10 @@ impl Region<'_> {
                 step if is_exact => step,
                 step => Value::Float(step.to_f64().unwrap_or(f64::NAN)).into(),
             },
-            Self::OneStep(f) if *eigenvalue == Complex::int(-1) => real_interval(f).into(),
-            Self::OneStep(f) if *eigenvalue == Complex::i() => imaginary_interval(f).into(),
-            Self::OneStep(f) if is_exact || !f.is_exact() => ray_polynomial(f, eigenvalue).first_negative().into(),
-            Self::OneStep(f) => {
+            Self::OneStep(_, real_interval) if *eigenvalue == Complex::int(-1) => real_interval(),
+            Self::OneStep(f, _) if *eigenvalue == Complex::i() => imaginary_interval(f).into(),
+            Self::OneStep(f, _) if is_exact || !f.is_exact() => ray_polynomial(f, eigenvalue).first_negative().into(),
+            Self::OneStep(f, _) => {
                 // The eigenvalue is only enclosed, so nothing may be taken for zero.
                 let ray = ray_polynomial(f, eigenvalue);
                 let [lower, upper] = [ray.map(Number::lower), ray.upper()].map(|p| p.first_negative());

@@ -1,0 +1,90 @@
+//! `kutta sweep`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::long_run::LongRun;
+use super::{Exit, MethodArgument, written};
+use crate::error::Result;
+use crate::format::output;
+use crate::search::job::Control;
+use crate::search::sweep;
+
+/// Tabulate properties over a grid of parameters
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  kutta sweep two-step --grid eta=0:3/2:61 --show starting_threshold,a_stable
+  kutta sweep gerisch-weiner-quadrature --grid b2=200 --grid gamma=200 --show ssp_coefficient -o radius.csv")]
+pub(super) struct Sweep {
+    #[command(flatten)]
+    family: MethodArgument,
+    /// Equally spaced values of a parameter; NAME=POINTS takes its own range
+    #[arg(long, required = true, value_name = "NAME=FROM:TO:POINTS", num_args = 1..)]
+    grid: Vec<String>,
+    /// The properties to tabulate
+    #[arg(long, required = true, value_name = "P,...", value_delimiter = ',')]
+    show: Vec<String>,
+    /// Decide every point in exact arithmetic
+    #[arg(long)]
+    exact: bool,
+    /// How to write the table [default: csv, or json for a file named so]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    long_run: LongRun,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Csv,
+    Json,
+}
+
+impl Sweep {
+    pub(super) fn run(self) -> Result<Exit> {
+        let named_json =
+            self.output.as_ref().is_some_and(|path| path.extension().is_some_and(|extension| extension == "json"));
+        let as_json = self.format.map_or(self.json || named_json, |format| format == Format::Json);
+        let job = sweep::Sweep::new(
+            &self.family.open()?,
+            &self.grid,
+            self.show.clone(),
+            self.exact,
+            as_json,
+            self.long_run.shard()?,
+        )?;
+        self.long_run.run(|control| match &self.output {
+            Some(path) => {
+                let mut failure = None;
+                let fill = |writer: &mut dyn Write| {
+                    stream(&job, control, writer)
+                        .unwrap_or_else(|error| Err(io::Error::other(failure.insert(error).to_string())))
+                };
+                let result = output::write_with(path, fill);
+                failure.map_or(result, Err)
+            }
+            None => written(stream(&job, control, &mut io::stdout())?),
+        })
+    }
+}
+
+/// The outer error is the search's, and the inner one the writer's.
+fn stream(job: &sweep::Sweep, control: &Control, writer: &mut dyn Write) -> Result<io::Result<()>> {
+    let mut state = writer.write_all(job.header().as_bytes());
+    control.run(job, |rows| {
+        if state.is_ok() {
+            state = writer.write_all(rows.as_str().unwrap_or_default().as_bytes());
+        }
+        Ok(state.is_ok())
+    })?;
+    Ok(state.and_then(|()| writer.write_all(job.footer().as_bytes())).and_then(|()| writer.flush()))
+}

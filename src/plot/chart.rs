@@ -1,0 +1,147 @@
+//! A picture as data, and its rendering.
+
+use kuva::plot::legend::LegendPosition;
+use kuva::plot::line::LineStyle;
+use kuva::plot::scatter::MarkerShape;
+use kuva::plot::{ColorMap, ContourPlot, LinePlot, ScatterPlot};
+use kuva::render::layout::Layout;
+use kuva::render::plots::Plot;
+
+use crate::error::{Result, error};
+use crate::format::report::printable;
+
+pub(super) type Point = (f64, f64);
+
+/// Dark enough for print, and told apart by the colour-blind.
+const COLOURS: [&str; 6] = ["#000000", "#0060a8", "#c04800", "#007a5a", "#a0407a", "#806000"];
+const DASHES: [&str; 6] = ["", "9 4", "2 3", "10 3 2 3", "5 5", "14 3 2 3 2 3"];
+const MARKERS: [MarkerShape; 6] = [
+    MarkerShape::Circle,
+    MarkerShape::Square,
+    MarkerShape::Triangle,
+    MarkerShape::Diamond,
+    MarkerShape::TriangleDown,
+    MarkerShape::Cross,
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    /// The line of the series with this number, without or with markers.
+    Line(usize),
+    Marked(usize),
+    /// A thin grey line, for references and discs.
+    Guide(usize),
+    /// Pale lines close together, which shade an area.
+    Shade,
+    Star,
+}
+
+pub(super) struct Series {
+    pub(super) label: Option<String>,
+    pub(super) style: Style,
+    pub(super) pieces: Vec<Vec<Point>>,
+}
+
+/// Values on a grid, row by row, with the name of what they measure.
+pub(super) struct Map {
+    pub(super) axes: [Vec<f64>; 2],
+    pub(super) values: Vec<Vec<f64>>,
+    pub(super) label: String,
+}
+
+#[derive(Default)]
+pub(crate) struct Chart {
+    pub(super) title: String,
+    pub(super) labels: [String; 2],
+    pub(super) series: Vec<Series>,
+    pub(super) map: Option<Map>,
+    pub(super) is_logarithmic: bool,
+    /// A fixed window, drawn with equal units on both axes.
+    pub(super) window: Option<[Point; 2]>,
+}
+
+/// Text from a file, kept from being read as mathematics.
+fn plain(text: &str) -> String {
+    printable(text).chars().take(80).collect::<String>().replace('$', "\\$")
+}
+
+impl Chart {
+    pub(super) fn new(title: impl Into<String>, x: &str, y: &str) -> Self {
+        Self { title: title.into(), labels: [x.into(), y.into()], ..Self::default() }
+    }
+
+    pub(super) fn add(&mut self, label: Option<String>, style: Style, pieces: Vec<Vec<Point>>) {
+        let is_shown =
+            |&(x, y): &Point| x.is_finite() && y.is_finite() && (!self.is_logarithmic || (x > 0.0 && y > 0.0));
+        let pieces =
+            pieces.iter().flat_map(|piece| piece.split(|point| !is_shown(point))).filter(|piece| !piece.is_empty());
+        self.series.push(Series { label, style, pieces: pieces.map(<[Point]>::to_vec).collect() });
+    }
+
+    fn plots(&self) -> Vec<Plot> {
+        let mut plots = Vec::new();
+        if let Some(Map { axes: [x, y], values, label }) = &self.map {
+            let map =
+                ContourPlot::new().with_grid(values.clone(), x.clone(), y.clone()).with_n_levels(12).with_filled();
+            plots.push(Plot::Contour(map.with_colormap(ColorMap::Cividis).with_legend(plain(label))));
+        }
+        for Series { label, style, pieces } in &self.series {
+            let (colour, width, k) = match *style {
+                Style::Line(k) | Style::Marked(k) => (COLOURS[k % 6], 1.8, k % 6),
+                Style::Guide(k) => ("#777777", 1.0, k % 6),
+                Style::Shade => ("#dcdcdc", 2.6, 0),
+                Style::Star => ("#d00000", 0.0, 0),
+            };
+            for (piece, label) in pieces.iter().zip(std::iter::once(label.as_deref()).chain(std::iter::repeat(None))) {
+                let points = ScatterPlot::new().with_data(piece.clone()).with_color(colour);
+                if *style == Style::Star {
+                    plots.push(Plot::Scatter(
+                        label
+                            .map(plain)
+                            .into_iter()
+                            .fold(points.with_marker(MarkerShape::Star).with_size(9.0), ScatterPlot::with_legend),
+                    ));
+                    continue;
+                }
+                let dashes = if k == 0 { LineStyle::Solid } else { LineStyle::Custom(DASHES[k].into()) };
+                let line = LinePlot::new()
+                    .with_data(piece.clone())
+                    .with_color(colour)
+                    .with_stroke_width(width)
+                    .with_line_style(dashes);
+                plots.push(Plot::Line(label.map(plain).into_iter().fold(line, LinePlot::with_legend)));
+                plots.extend(
+                    matches!(style, Style::Marked(_))
+                        .then(|| Plot::Scatter(points.with_marker(MARKERS[k]).with_size(3.5))),
+                );
+            }
+        }
+        plots
+    }
+
+    fn scene(&self) -> Result<(Vec<Plot>, Layout)> {
+        let plots = Some(self.plots())
+            .filter(|plots| !plots.is_empty())
+            .ok_or_else(|| error!("there is nothing finite to draw"))?;
+        let mut layout = Layout::auto_from_plots(&plots)
+            .with_title(plain(&self.title))
+            .with_x_label(plain(&self.labels[0]))
+            .with_y_label(plain(&self.labels[1]));
+        layout = layout.with_legend_position(LegendPosition::OutsideBottomCenter).with_box_axes();
+        let ends = |axis: &[f64]| (axis[0].min(axis[axis.len() - 1]), axis[0].max(axis[axis.len() - 1]));
+        if let Some([x, y]) = self.window.or(self.map.as_ref().map(|map| [ends(&map.axes[0]), ends(&map.axes[1])])) {
+            layout = layout.with_x_axis_min(x.0).with_x_axis_max(x.1).with_y_axis_min(y.0).with_y_axis_max(y.1);
+        }
+        layout = if self.window.is_some() { layout.with_equal_aspect() } else { layout };
+        Ok((plots, if self.is_logarithmic { layout.with_log_scale() } else { layout }))
+    }
+
+    pub(crate) fn svg(&self) -> Result<String> {
+        self.scene().map(|(plots, layout)| kuva::render_to_svg(plots, layout))
+    }
+
+    pub(crate) fn png(&self) -> Result<Vec<u8>> {
+        let (plots, layout) = self.scene()?;
+        kuva::render_to_raster(plots, layout, 2.0).map_err(|cause| error!("cannot draw the picture: {cause}"))
+    }
+}

@@ -1,0 +1,19 @@
+//! Floating-point integrators for every kind of method, and test problems to run them on.
+//!
+//! Nothing here is proved. It lets a user watch a proved order or threshold hold.
+
+mod banded;
+mod control;
+mod driver;
+pub(crate) mod experiment;
+mod linearly_implicit;
+mod multistep;
+mod newton;
+mod problem;
+pub(crate) mod problems;
+mod runge_kutta;
+mod system;
+
+pub(crate) use driver::{Setup, Stepping};
+pub use driver::{Solution, integrate};
+pub use problem::{Problem, Term};

@@ -1,0 +1,132 @@
+//! A taxis–diffusion–reaction model of tumour angiogenesis on the unit square.
+//!
+//! The unknowns are the density `n` of endothelial cells on all cells of the grid, row by row, then
+//! the concentration `c` of the growth factor. Taxis is the explicit term.
+
+use std::f64::consts::PI;
+
+use super::conservation::face_value;
+use crate::stepper::{Problem, Term};
+
+/// The diffusion coefficients of `n` and `c`.
+const DIFFUSION: [f64; 2] = [1e-3, 1.0];
+const TAXIS: f64 = 0.7;
+const GROWTH: f64 = 100.0;
+const GROWTH_THRESHOLD: f64 = 0.2;
+const DEATH: f64 = 4.0;
+const UPTAKE: f64 = 10.0;
+const SPROUTS: [f64; 4] = [0.2, 0.34, 0.59, 0.73];
+
+pub(super) struct Angiogenesis {
+    pub(super) side: usize,
+    pub(super) end: f64,
+}
+
+fn initial_factor(x: f64, y: f64) -> f64 {
+    let wave = (2.0 * PI * (0.5 - y)).cos();
+    (PI * x / 2.0).cos() * (4.0 + wave) / 5.0 * (wave - 1.0).exp()
+}
+
+impl Angiogenesis {
+    fn centre(&self, i: usize) -> f64 {
+        (i as f64 + 0.5) / self.side as f64
+    }
+
+    /// The first cell and the stride of each row, then of each column.
+    fn lines(&self) -> impl Iterator<Item = (usize, usize)> {
+        let m = self.side;
+        (0..m).map(move |j| (j * m, 1)).chain((0..m).map(move |i| (i, m)))
+    }
+
+    fn add_taxis(&self, u: &[f64], slope: &mut [f64]) {
+        let (m, (n, c)) = (self.side, u.split_at(u.len() / 2));
+        for (first, stride) in self.lines() {
+            let cell = |k: usize| first + k.min(m - 1) * stride;
+            for k in 0..m - 1 {
+                let speed = TAXIS * (c[cell(k + 1)] - c[cell(k)]) * (m * m) as f64;
+                let [behind, here, ahead] =
+                    if speed > 0.0 { [k.max(1) - 1, k, k + 1] } else { [k + 2, k + 1, k] }.map(|k| n[cell(k)]);
+                let flux = speed * face_value(behind, here, ahead);
+                slope[cell(k)] -= flux;
+                slope[cell(k + 1)] += flux;
+            }
+        }
+    }
+
+    fn add_diffusion_and_reaction(&self, u: &[f64], slope: &mut [f64]) {
+        let (m, half) = (self.side, u.len() / 2);
+        for (field, rate) in DIFFUSION.map(|d| d * (m * m) as f64).into_iter().enumerate() {
+            for (first, stride) in self.lines() {
+                for cell in (field * half + first..).step_by(stride).take(m - 1) {
+                    let flux = rate * (u[cell] - u[cell + stride]);
+                    slope[cell] -= flux;
+                    slope[cell + stride] += flux;
+                }
+            }
+        }
+        for (j, left) in (half..).step_by(m).take(m).enumerate() {
+            slope[left] += 2.0 * (m * m) as f64 * (initial_factor(0.0, self.centre(j)) - u[left]);
+            slope[left + m - 1] -= 2.0 * (m * m) as f64 * u[left + m - 1];
+        }
+        for (k, (&n, &c)) in u[..half].iter().zip(&u[half..]).enumerate() {
+            slope[k] += GROWTH * n * (1.0 - n) * (c - GROWTH_THRESHOLD).max(0.0) - DEATH * n;
+            slope[half + k] -= c + UPTAKE * n * c / (1.0 + c);
+        }
+    }
+}
+
+impl Problem for Angiogenesis {
+    fn initial(&self) -> Vec<f64> {
+        let cells = || (0..self.side.pow(2)).map(|k| (self.centre(k % self.side), self.centre(k / self.side)));
+        let is_sprout = |(x, y): (f64, f64)| x >= 0.95 && SPROUTS.iter().any(|&from| (from..=from + 0.07).contains(&y));
+        cells().map(|cell| f64::from(is_sprout(cell))).chain(cells().map(|(x, y)| initial_factor(x, y))).collect()
+    }
+
+    fn end_time(&self) -> f64 {
+        self.end
+    }
+
+    fn rhs(&self, t: f64, u: &[f64], slope: &mut [f64]) {
+        self.term(Term::Implicit, t, u, slope);
+        self.add_taxis(u, slope);
+    }
+
+    fn term(&self, term: Term, _: f64, u: &[f64], slope: &mut [f64]) {
+        slope.fill(0.0);
+        match term {
+            Term::Explicit => self.add_taxis(u, slope),
+            Term::Implicit => self.add_diffusion_and_reaction(u, slope),
+        }
+    }
+
+    /// Approximate factorisation: the decaying part of the reactions, then a tridiagonal solve along
+    /// each row and each column.
+    fn solve_approximately(&self, u: &[f64], scale: f64, x: &mut [f64]) -> bool {
+        let (m, half) = (self.side, u.len() / 2);
+        for (k, (&n, &c)) in u[..half].iter().zip(&u[half..]).enumerate() {
+            x[k] /= 1.0 + scale * (DEATH - GROWTH * (1.0 - 2.0 * n) * (c - GROWTH_THRESHOLD).max(0.0)).max(0.0);
+            x[half + k] /= 1.0 + scale * (1.0 + UPTAKE * n.max(0.0) / (1.0 + c).powi(2));
+        }
+        for (field, x) in x.chunks_mut(half).enumerate() {
+            for stride in [1, m] {
+                let (rate, ends) =
+                    (scale * DIFFUSION[field] * (m * m) as f64, if field == 1 && stride == 1 { 3.0 } else { 1.0 });
+                let mut reciprocals = [0.0; 400];
+                for k in 0..m {
+                    let own = if k == 0 || k == m - 1 { ends } else { 2.0 };
+                    reciprocals[k] =
+                        1.0 / (1.0 + rate * own - rate * rate * k.checked_sub(1).map_or(0.0, |k| reciprocals[k]));
+                }
+                // All lines advance together, so that no division waits for the one before.
+                let cells = |k: usize| (k * stride..).step_by(m / stride).take(m);
+                for (k, reciprocal) in reciprocals[..m].iter().enumerate() {
+                    cells(k).for_each(|i| x[i] = (x[i] + if k > 0 { rate * x[i - stride] } else { 0.0 }) * reciprocal);
+                }
+                for (k, reciprocal) in reciprocals[..m - 1].iter().enumerate().rev() {
+                    cells(k).for_each(|i| x[i] += rate * reciprocal * x[i + stride]);
+                }
+            }
+        }
+        true
+    }
+}

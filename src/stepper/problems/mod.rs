@@ -1,0 +1,113 @@
+//! The built-in test problems, and problems from files. `docs/runs.md` states their equations.
+
+mod angiogenesis;
+mod conservation;
+mod diffusion;
+mod file;
+mod small;
+
+use std::path::Path;
+
+use angiogenesis::Angiogenesis;
+use conservation::{Conservation, Flux};
+use diffusion::Diffusion;
+use small::Small;
+
+use super::problem::Problem;
+use crate::error::{Result, error};
+use crate::format::input::Text;
+
+pub(crate) const NAMES: [&str; 13] = [
+    "advection-block",
+    "advection-smooth",
+    "upwind",
+    "burgers",
+    "buckley-leverett",
+    "fisher",
+    "heat",
+    "heat-block",
+    "prothero-robinson",
+    "ignition",
+    "oscillator",
+    "stiff-cosine",
+    "angiogenesis",
+];
+const MOST_CELLS: usize = 10_000_000;
+
+/// What a user may change about a problem.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    /// For a grid; along each side, in two dimensions.
+    pub(crate) cells: Option<usize>,
+    pub(crate) end_time: Option<f64>,
+    pub(crate) parameters: Vec<(String, f64)>,
+}
+
+impl Settings {
+    /// The values of the parameters that a problem has.
+    fn values(&self, defaults: &[(&str, f64)]) -> Result<Vec<f64>> {
+        if let Some((name, _)) =
+            self.parameters.iter().find(|(name, _)| defaults.iter().all(|(known, _)| known != name))
+        {
+            return Err(error!("this problem has no parameter `{name}`")
+                .suggesting(name, defaults.iter().map(|(known, _)| known)));
+        }
+        Ok(defaults
+            .iter()
+            .map(|&(name, default)| {
+                self.parameters.iter().rfind(|(given, _)| given == name).map_or(default, |(_, value)| *value)
+            })
+            .collect())
+    }
+}
+
+/// The problem of this name, or in this file.
+pub(crate) fn open(name: &str, settings: &Settings) -> Result<Box<dyn Problem + Send>> {
+    if settings.end_time.is_some_and(|end| !(end > 0.0 && end.is_finite())) {
+        return Err(error!("the end time must be positive"));
+    }
+    if !NAMES.contains(&name) && (Path::new(name).is_file() || name == "-") {
+        return Ok(Box::new(file::read(&Text::read(Path::new(name))?, settings)?));
+    }
+    let end = |default: f64| settings.end_time.unwrap_or(default);
+    let cells = |default: usize, most: usize| {
+        Some(settings.cells.unwrap_or(default))
+            .filter(|cells| (4..=most).contains(cells))
+            .ok_or_else(|| error!("the cells must be from 4 to {most}"))
+    };
+    let conservation = |flux, default, profile| {
+        Ok::<_, crate::Error>(Box::new(Conservation {
+            flux,
+            cells: cells(default, MOST_CELLS)?,
+            end: end(0.25),
+            profile,
+        }))
+    };
+    let parameters = settings.values(if name == "prothero-robinson" { &[("lambda", -1e6)] } else { &[] })?;
+    Ok(match name {
+        "advection-block" => conservation(Flux::Linear, 100, conservation::BLOCK)?,
+        "advection-smooth" => conservation(Flux::Linear, 100, conservation::SMOOTH)?,
+        "upwind" => conservation(Flux::FirstOrder, 100, conservation::BLOCK)?,
+        "burgers" => conservation(Flux::Burgers, 100, conservation::BLOCK)?,
+        "buckley-leverett" => conservation(Flux::BuckleyLeverett, 200, conservation::TWO_FRONTS)?,
+        "fisher" => Box::new(Diffusion::Fisher.on(cells(600, MOST_CELLS)?, end(1.0))),
+        "heat" => Box::new(Diffusion::Sine.on(cells(100, MOST_CELLS)?, end(0.1))),
+        "heat-block" => Box::new(Diffusion::Block.on(cells(100, MOST_CELLS)?, end(0.01))),
+        "prothero-robinson" => Box::new((Small::ProtheroRobinson(parameters[0]), end(1.0))),
+        "ignition" => Box::new((Small::Ignition, end(1.0))),
+        "oscillator" => Box::new((Small::Oscillator, end(10.0))),
+        "stiff-cosine" => Box::new((Small::StiffCosine, end(1.5))),
+        "angiogenesis" => Box::new(Angiogenesis { side: cells(50, 400)?, end: end(0.9) }),
+        _ => {
+            return Err(
+                error!("unknown problem `{name}`: there is no such file or built-in problem").suggesting(name, NAMES)
+            );
+        }
+    })
+}
+
+/// `Σ |uᵢ - uᵢ₋₁|`, with the boundary values as `u₀` and, if it is given, `uₙ₊₁`.
+fn variation(left: f64, u: &[f64], right: Option<f64>) -> f64 {
+    let inner: f64 = u.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+    (u[0] - left).abs() + inner + right.map_or(0.0, |right| (right - u[u.len() - 1]).abs())
+}
