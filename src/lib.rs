@@ -29,6 +29,7 @@ mod search;
 mod stepper;
 
 pub use analysis::{Analysis, Answer, Status};
+pub use check::certificate::{certify, verify};
 pub use check::{CheckReport, Verdict, check};
 pub use error::{Error, Result};
 pub use format::source::load;

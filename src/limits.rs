@@ -1,6 +1,10 @@
 //! The limits on input. Each lies well above what published methods need; `docs/files.md` lists them.
 
 pub(crate) const FILE_BYTES: usize = 16 << 20;
+/// What a compressed MAT file may unpack to.
+pub(crate) const UNPACKED_BYTES: usize = 64 << 20;
+/// Numbers in a file: a little more than two full matrices of the largest size.
+pub(crate) const ENTRIES: usize = 2_100_000;
 /// Stages of a one-step method.
 pub(crate) const STAGES: usize = 1000;
 /// Steps of a multistep method.

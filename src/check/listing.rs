@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use serde_json::{Value as Json, json};
 
 use super::claim::Truth;
+use super::diagnosis::Suspect;
 use super::files::Outcome;
 use super::{CheckReport, Verdict};
 use crate::format::arrays::counted;
@@ -46,11 +47,17 @@ impl CheckReport {
 impl Display for CheckReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (path, claims) = (printable(&self.path), counted(self.verdicts.len(), "claim"));
-        if self.passed() {
-            return write!(f, "ok      {path}   {claims}");
+        match self.passed() {
+            true => write!(f, "ok      {path}   {claims}")?,
+            false => write!(f, "FAILED  {path}   {} of {claims}", self.failures().count())?,
         }
-        write!(f, "FAILED  {path}   {} of {claims}", self.failures().count())?;
-        self.failures().try_for_each(|verdict| write!(f, "\n  {verdict}"))
+        let failures = self.failures().map(Verdict::to_string);
+        self.understood
+            .iter()
+            .map(|how| printable(how))
+            .chain(failures)
+            .chain(self.findings())
+            .try_for_each(|line| write!(f, "\n  {line}"))
     }
 }
 
@@ -92,7 +99,13 @@ pub(crate) fn to_json(outcomes: &[Outcome]) -> Json {
     let file = |outcome: &Outcome| {
         let mut file = json!({"path": outcome.path, "ok": outcome.passed(), "claims": [], "suspects": []});
         match &outcome.result {
-            Ok(report) => file["claims"] = report.verdicts.iter().map(claim).collect(),
+            Ok(report) => {
+                let suspect = |s: &Suspect| json!({"entry": s.entry, "suggested": s.suggested, "written": s.written, "slip": s.slip});
+                file["claims"] = report.verdicts.iter().map(claim).collect();
+                file["suspects"] = report.diagnosis.suspects.iter().map(suspect).collect();
+                file["diagnosis"] = report.diagnosis.remarks.clone().into();
+                file["understood"] = report.understood.clone().into();
+            }
             Err(error) => file["error"] = json!({"message": error.message(), "line": error.line()}),
         }
         file
@@ -125,9 +138,18 @@ pub(crate) fn junit(outcomes: &[Outcome]) -> String {
 }
 
 impl CheckReport {
+    /// The remarks and the first suspects, a line each.
+    fn findings(&self) -> impl Iterator<Item = String> {
+        let suspect = |suspect: &Suspect| {
+            let slip = suspect.slip.map_or_else(String::new, |slip| format!(" (a slip of the {slip})"));
+            format!("suspect: {} = {} should be {}{slip}", suspect.entry, suspect.written, suspect.suggested)
+        };
+        self.diagnosis.remarks.iter().cloned().chain(self.diagnosis.suspects.iter().take(3).map(suspect))
+    }
+
     /// A failure in one line.
     fn explain(&self, verdict: &Verdict) -> String {
-        verdict.to_string()
+        self.findings().take(1).fold(verdict.to_string(), |line, finding| format!("{line}; {finding}"))
     }
 }
 

@@ -8,8 +8,10 @@ use super::{MethodArgument, emit, warn};
 use crate::analysis::properties::Detail;
 use crate::analysis::stability::spectrum::Spectrum;
 use crate::analysis::{Analysis, Answer};
+use crate::check::likeness;
 use crate::error::Result;
 use crate::format::input::Text;
+use crate::format::source::Source;
 use crate::format::{json, report, spectrum};
 
 /// Report a method's order, monotonicity and stability
@@ -58,7 +60,7 @@ impl SpectrumArgument {
 impl Analyze {
     pub(super) fn run(self) -> Result<()> {
         let only: Vec<String> = self.only.iter().map(|name| name.trim().into()).collect();
-        let source = self.method.open()?;
+        let source = Source::open(&self.method.method, &self.method.reading.overrides()?)?;
         if let Some(generic) = source.generic()? {
             let answers =
                 answers(|name| generic.property(name), if only.is_empty() { generic.properties() } else { only })?;
@@ -84,12 +86,21 @@ impl Analyze {
         };
         let answers =
             answers(|name| analysis.property(name), if is_overview { analysis.properties_in(detail) } else { only })?;
+        let likeness = (is_overview && !source.is_built_in()).then(|| likeness::nearest(&method)).flatten();
         if self.json {
-            return emit(None, &json::text(&json::analysis(&method.name, method.kind(), &answers)));
+            let mut object = json::analysis(&method.name, method.kind(), &answers);
+            source.understood.iter().for_each(|how| object["understood"] = how.clone().into());
+            likeness.iter().for_each(|likeness| object["catalogue_match"] = likeness.to_json());
+            return emit(None, &json::text(&object));
         }
         let is_brief = is_overview && !self.all;
         let (table, closing) = (report::table(&answers, is_brief), report::closing(&analysis, is_overview, is_brief));
-        emit(None, &format!("{}\n\n{table}{closing}", report::title(&method)))
+        let head = [
+            Some(report::title(&method)),
+            source.understood.as_deref().map(report::printable),
+            likeness.map(|likeness| likeness.sentence()),
+        ];
+        emit(None, &format!("{}\n\n{table}{closing}", head.into_iter().flatten().collect::<Vec<_>>().join("\n")))
     }
 }
 

@@ -1,13 +1,16 @@
 //! The command line: the only code that prints.
 
 mod analyze;
+mod certify;
 mod check;
+mod compare;
 mod convert;
 mod design;
 mod list;
 mod long_run;
 mod optimize;
 pub(crate) mod plot;
+mod repair;
 pub(crate) mod run;
 mod sweep;
 
@@ -18,9 +21,10 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::{Result, error};
+use crate::format::import::Origin;
 use crate::format::method_file::parse_digits;
 use crate::format::source::{Overrides, Source, parse_setting};
-use crate::format::{input, output};
+use crate::format::{input, output, report};
 
 /// Deeply nested expressions and towers of fields recurse further than a default stack allows.
 const STACK_BYTES: usize = 16 << 20;
@@ -51,6 +55,10 @@ enum Command {
     Check(check::Check),
     Convert(convert::Convert),
     List(list::List),
+    Compare(compare::Compare),
+    Repair(repair::Repair),
+    Certify(certify::Certify),
+    Verify(certify::Verify),
     Sweep(sweep::Sweep),
     #[command(alias = "optimise")]
     Optimize(optimize::Optimize),
@@ -77,6 +85,10 @@ struct Reading {
     /// Take every non-zero coefficient as rounded to N digits, or all as `exact`
     #[arg(long, value_name = "N")]
     digits: Option<String>,
+    /// The layout of the file, where it is not to be detected: toml, text, latex, json, matlab, python, julia, c,
+    /// fortran, rust, listing, feagin, rktk, rk-opt or mat
+    #[arg(long, value_name = "LAYOUT")]
+    from: Option<String>,
 }
 
 impl Reading {
@@ -84,6 +96,7 @@ impl Reading {
         Ok(Overrides {
             values: self.settings.iter().map(|text| parse_setting(text)).collect::<Result<_>>()?,
             digits: self.digits.as_deref().map(parse_digits).transpose()?,
+            from: self.from.as_deref().map(Origin::named).transpose()?,
         })
     }
 }
@@ -98,8 +111,26 @@ struct MethodArgument {
 
 impl MethodArgument {
     fn open(&self) -> Result<Source> {
-        Source::open(&self.method, &self.reading.overrides()?)
+        Source::open(&self.method, &self.reading.overrides()?).map(understood)
     }
+
+    /// For the commands in which `--digits` is the precision to write, not that of the input.
+    fn take_digits(&mut self) -> Result<Option<u32>> {
+        Ok(self
+            .reading
+            .digits
+            .take()
+            .as_deref()
+            .map(parse_digits)
+            .transpose()?
+            .and_then(|precision| precision.digits()))
+    }
+}
+
+/// Says on standard error how a file in a foreign layout was read.
+fn understood(source: Source) -> Source {
+    source.understood.iter().for_each(|how| tell(format_args!("{}: {}", source.text.path, report::printable(how))));
+    source
 }
 
 /// Writes to a file, or else to standard output. A reader that has gone away is no error.
@@ -135,6 +166,10 @@ impl Command {
             Self::Check(command) => return command.run(),
             Self::Convert(command) => command.run(),
             Self::List(command) => command.run(),
+            Self::Compare(command) => command.run(),
+            Self::Repair(command) => command.run(),
+            Self::Certify(command) => command.run(),
+            Self::Verify(command) => return command.run(),
             Self::Run(command) => return command.run(),
             Self::Plot(command) => command.run(),
             Self::Report(command) => command.run(),

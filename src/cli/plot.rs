@@ -108,9 +108,13 @@ impl Plot {
     pub(super) fn run(self) -> Result<()> {
         let is_png = plot::is_png(&self.output)?;
         let overrides = self.reading.overrides()?;
-        let chart = self
-            .options
-            .chart(&self.methods.iter().map(|name| Source::open(name, &overrides)).collect::<Result<Vec<_>>>()?)?;
+        let chart = self.options.chart(
+            &self
+                .methods
+                .iter()
+                .map(|name| Source::open(name, &overrides).map(super::understood))
+                .collect::<Result<Vec<_>>>()?,
+        )?;
         output::write(&self.output, &if is_png { chart.png()? } else { chart.svg()?.into_bytes() })
     }
 }

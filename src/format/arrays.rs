@@ -1,5 +1,7 @@
 //! The coefficient arrays of a method file: which keys each layout has, and their shapes.
 
+use std::ops::Range;
+
 use super::document::Item;
 use crate::error::{Result, error};
 use crate::limits;
@@ -83,32 +85,129 @@ fn keys(layout: Layout) -> Vec<Key> {
     if layout.kind() == Kind::RungeKutta {
         keys.extend([optional("b_hat"), optional("c"), function(optional("b_dense"))]);
     }
+    if [Layout::Butcher, Layout::Rosenbrock].contains(&layout) {
+        keys.push(optional("b_error"));
+    }
     keys
 }
 
-fn layout(root: Item, kind: Kind) -> Result<Layout> {
-    let has = |keys: &[&str]| keys.iter().any(|key| root.field(key).is_some());
-    Ok(match kind {
-        Kind::RungeKutta if has(&["A"]) => Layout::Butcher,
-        Kind::RungeKutta if has(&["low_storage"]) => {
-            let form = root.require("low_storage")?.require("form")?;
-            let name = form.string()?;
-            let known = Layout::LOW_STORAGE.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-            known
-                .ok_or_else(|| {
-                    error!("unknown low-storage form `{name}`").at(form.span()).help("the choices are 2N, 2S, 3S*")
-                })?
-                .1
-        }
-        Kind::RungeKutta if has(&["alpha", "beta"]) => Layout::ShuOsher,
+/// The layout of a kind that has the keys for which `has` is true, low storage aside.
+pub(super) fn layout_with(kind: Kind, has: impl Fn(&str) -> bool) -> Layout {
+    match kind {
+        Kind::RungeKutta if (has("alpha") || has("beta")) && !has("A") => Layout::ShuOsher,
         Kind::RungeKutta => Layout::Butcher,
-        Kind::Multistep if has(&["alpha", "beta"]) && !has(&["a"]) => Layout::RhoSigma,
+        Kind::Multistep if (has("alpha") || has("beta")) && !has("a") => Layout::RhoSigma,
         Kind::Multistep => Layout::Multistep,
-        Kind::Rosenbrock if has(&["m", "C"]) => Layout::TransformedRosenbrock,
+        Kind::Rosenbrock if has("m") || (has("C") && !has("alpha")) => Layout::TransformedRosenbrock,
         Kind::Rosenbrock => Layout::Rosenbrock,
         Kind::LinearlyImplicit => Layout::LinearlyImplicit,
         Kind::Additive => Layout::Additive,
+    }
+}
+
+fn layout(root: Item, kind: Kind) -> Result<Layout> {
+    let Some(table) = root.field("low_storage").filter(|_| kind == Kind::RungeKutta && root.field("A").is_none())
+    else {
+        return Ok(layout_with(kind, |key| root.field(key).is_some()));
+    };
+    let form = table.require("form")?;
+    let name = form.string()?;
+    let known = Layout::LOW_STORAGE.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    Ok(known
+        .ok_or_else(|| error!("unknown low-storage form `{name}`").at(form.span()).help("the choices are 2N, 2S, 3S*"))?
+        .1)
+}
+
+/// The rows of an array, with the place of each and of the whole. A vector is one row.
+struct Written {
+    rows: Vec<(Vec<Expression>, Range<usize>)>,
+    span: Range<usize>,
+}
+
+impl Written {
+    fn of(item: Item, key: &Key) -> Result<Self> {
+        let row = |item: Item| {
+            let elements = item.elements()?;
+            // Too long a row is refused for its length, so its entries need not be read.
+            let is_hopeless = elements.len() > limits::STAGES + 1;
+            let entry = |entry: &Item| if is_hopeless { Ok(Expression::zero(0..0)) } else { entry.expression() };
+            Ok((elements.iter().map(entry).collect::<Result<_>>()?, item.span()))
+        };
+        let rows = match key.shape {
+            Shape::Diagonal if item.elements().is_err() => vec![(vec![item.expression()?], item.span())],
+            _ if key.is_vector() => vec![row(item)?],
+            _ => item.elements()?.into_iter().map(row).collect::<Result<_>>()?,
+        };
+        Ok(Self { rows, span: item.span() })
+    }
+
+    /// Its entries, or its rows.
+    fn len(&self, key: &Key) -> usize {
+        if key.is_vector() { self.rows[0].0.len() } else { self.rows.len() }
+    }
+}
+
+impl Key {
+    fn is_vector(&self) -> bool {
+        matches!(self.shape, Shape::Vector | Shape::LongVector | Shape::Diagonal)
+    }
+}
+
+/// `b - e`, entry by entry.
+pub(super) fn differences(b: &[Expression], e: &[Expression]) -> Vec<Expression> {
+    let part = |node, like: &Expression| Expression { node, span: like.span.clone() };
+    b.iter()
+        .zip(e)
+        .map(|(b, e)| part(Node::Sum(vec![b.clone(), part(Node::Negative(Box::new(e.clone())), e)]), e))
+        .collect()
+}
+
+/// A table from arrays that `get(key, is_matrix)` supplies as rows.
+pub(crate) fn from_rows(
+    layout: Layout,
+    mut get: impl FnMut(&str, bool) -> Result<Option<Vec<Vec<Expression>>>>,
+) -> Result<Table<Expression, Expression>> {
+    assemble(layout, |key| {
+        let place = |row: &[Expression]| {
+            row.first().zip(row.last()).map_or(0..0, |(first, last)| first.span.start..last.span.end)
+        };
+        let rows = get(key.name, !key.is_vector())?.map(|rows| {
+            rows.into_iter().map(|row| (place(&row), row)).map(|(span, row)| (row, span)).collect::<Vec<_>>()
+        });
+        match rows {
+            None if key.is_required => Err(error!("the array `{}` is missing", key.name)),
+            rows => Ok(rows.map(|rows| Written { span: rows.first().map_or(0..0, |row| row.1.clone()), rows })),
+        }
     })
+}
+
+fn assemble(
+    layout: Layout,
+    mut find: impl FnMut(&Key) -> Result<Option<Written>>,
+) -> Result<Table<Expression, Expression>> {
+    let (mut table, mut size) = (Table::new(layout, Vec::new()), None);
+    for key in &keys(layout) {
+        let Some(written) = find(key)? else { continue };
+        let size = match &size {
+            Some(size) => size,
+            None => size.insert(Size::of(&written, key, layout.kind())?),
+        };
+        let mut array = size.array(written, key)?;
+        if key.name == "b_error" {
+            let (b, None) = (table.get("b").expect("read first"), table.get("b_hat")) else {
+                return Err(error!("give b_hat or b_error, not both").at(array.entries[(0, 0)].span.clone()));
+            };
+            array = Array::vector("b_hat", differences(b.row(0), array.entries.row(0)));
+        }
+        if key.is_function { &mut table.functions } else { &mut table.arrays }.push(array);
+    }
+    // Matrices come before the vectors of their section, as in print.
+    let rank = |array: &Array<Expression>| {
+        (array.key.starts_with("implicit."), array.is_vector, array.key == "beta", array.key == "c")
+    };
+    table.arrays.sort_by_key(rank);
+    table.functions.sort_by_key(rank);
+    Ok(table)
 }
 
 /// Reads the arrays, and refuses any key that is neither theirs nor among the `common` ones.
@@ -128,19 +227,7 @@ pub(super) fn read(root: Item, kind: Kind, common: &[&str]) -> Result<Table<Expr
             section(key).map_or(Ok((root, key.name)), |(section, name)| Ok((root.require(section)?, name)))?;
         if key.is_required { parent.require(name).map(Some) } else { Ok(parent.field(name)) }
     };
-    let size = Size::of(find(&keys[0])?.expect("required"), &keys[0], kind)?;
-    let mut table = Table::new(layout, Vec::new());
-    for key in &keys {
-        if let Some(item) = find(key)? {
-            let list = if key.is_function { &mut table.functions } else { &mut table.arrays };
-            list.push(size.array(item, key)?);
-        }
-    }
-    // Matrices come before the vectors of their section, as in print.
-    let rank = |array: &Array<Expression>| (array.key.starts_with("implicit."), array.is_vector, array.key == "beta");
-    table.arrays.sort_by_key(rank);
-    table.functions.sort_by_key(rank);
-    Ok(table)
+    assemble(layout, |key| find(key)?.map(|item| Written::of(item, key)).transpose())
 }
 
 /// The number of stages or steps, and the key that gave it.
@@ -150,50 +237,44 @@ struct Size {
 }
 
 impl Size {
-    fn of(item: Item, key: &Key, kind: Kind) -> Result<Self> {
-        let count = item.elements()?.len().saturating_sub((key.shape != Shape::Vector).into());
+    fn of(item: &Written, key: &Key, kind: Kind) -> Result<Self> {
+        let count = item.len(key).saturating_sub((key.shape != Shape::Vector).into());
         let (unit, most) = if kind == Kind::Multistep { ("step", limits::STEPS) } else { ("stage", limits::STAGES) };
         let origin = format!("{} gives the method {}", key.name, counted(count, unit));
         match count {
-            0 => Err(error!("{origin}; it needs at least one").at(item.span())),
-            _ if count > most => Err(error!("{origin}; the limit is {most}").at(item.key_span())),
+            0 => Err(error!("{origin}; it needs at least one").at(item.span.clone())),
+            _ if count > most => Err(error!("{origin}; the limit is {most}").at(item.span.start..item.span.start + 1)),
             _ => Ok(Self { count, origin }),
         }
     }
 
-    fn array(&self, item: Item, key: &Key) -> Result<Array<Expression>> {
-        let (s, name, origin) = (self.count, key.name, &self.origin);
-        if key.shape == Shape::Diagonal && item.elements().is_err() {
-            return Ok(Array::vector(name, vec![item.expression()?]));
-        }
-        let elements = item.elements()?;
-        let is_vector = matches!(key.shape, Shape::Vector | Shape::LongVector | Shape::Diagonal);
+    fn array(&self, mut written: Written, key: &Key) -> Result<Array<Expression>> {
+        let (s, name, origin, length) = (self.count, key.name, &self.origin, written.len(key));
         let expected = s + usize::from(matches!(key.shape, Shape::LongVector | Shape::Tall));
-        if elements.len() != expected && (key.shape, elements.len()) != (Shape::Diagonal, 1) {
+        if length != expected && (key.shape, length) != (Shape::Diagonal, 1) {
             let error =
-                error!("{name} has {}, but {origin}", counted(elements.len(), if is_vector { "entry" } else { "row" }))
-                    .at(item.span());
+                error!("{name} has {}, but {origin}", counted(length, if key.is_vector() { "entry" } else { "row" }))
+                    .at(written.span);
             return Err(match key.shape {
                 Shape::LongVector if name == "b" => {
                     error.help(format!("b lists b0 to b{s}, where b0 is 0 for an explicit method"))
                 }
                 _ if expected > s => error.help(format!("{name} needs {expected}")),
-                _ if !is_vector && elements.len() + 1 == s => {
+                _ if !key.is_vector() && length + 1 == s => {
                     error.help("the first row of an explicit method is written []")
                 }
                 _ => error,
             });
         }
-        if is_vector {
-            return Ok(Array::vector(name, elements.iter().map(Item::expression).collect::<Result<_>>()?));
+        if key.is_vector() {
+            return Ok(Array::vector(name, written.rows.remove(0).0));
         }
-        let rows = elements.into_iter().enumerate().map(|(i, row)| self.row(row, i, key));
+        let rows = written.rows.into_iter().enumerate().map(|(i, (row, span))| self.row(row, span, i, key));
         Ok(Array::matrix(name, Matrix::from_rows(rows.collect::<Result<_>>()?)))
     }
 
-    fn row(&self, item: Item, i: usize, key: &Key) -> Result<Vec<Expression>> {
+    fn row(&self, mut row: Vec<Expression>, span: Range<usize>, i: usize, key: &Key) -> Result<Vec<Expression>> {
         let is_zero = |entry: &Expression| matches!(&entry.node, Node::Integer(x) | Node::Decimal(x, _) if *x == 0);
-        let mut row: Vec<Expression> = item.elements()?.iter().map(Item::expression).collect::<Result<_>>()?;
         // Shu–Osher arrays are often stored square, with a last column of zeros.
         if key.shape == Shape::Tall && row.len() == self.count + 1 {
             row.pop_if(|last| is_zero(last));
@@ -206,7 +287,7 @@ impl Size {
                 counted(row.len(), "entry"),
                 self.origin
             )
-            .at(item.span()));
+            .at(span));
         }
         let (first_zero, shape) = match key.shape {
             Shape::Lower => (i + 1, "lower"),
@@ -218,7 +299,7 @@ impl Size {
                 error!("{} must be {shape} triangular, so this entry must be 0", key.name).at(entry.span.clone())
             );
         }
-        row.resize(self.count, Expression::zero(item.span()));
+        row.resize(self.count, Expression::zero(span));
         Ok(row)
     }
 }

@@ -83,9 +83,8 @@ impl Text {
         self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
     }
 
-    /// Each line with the offset of its start.
-    pub(crate) fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.content.lines().map(|line| (self.span_of(line).start, line))
+    pub(crate) fn lines(&self) -> std::str::Lines<'_> {
+        self.content.lines()
     }
 
     /// The place of a slice of the content.

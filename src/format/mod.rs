@@ -2,10 +2,12 @@
 
 pub(crate) mod arrays;
 pub(crate) mod catalogue;
+pub(crate) mod code_writer;
 pub(crate) mod conversion;
 pub(crate) mod document;
 pub(crate) mod equations;
 pub(crate) mod expression;
+pub(crate) mod import;
 pub(crate) mod input;
 pub(crate) mod json;
 pub(crate) mod markup;

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::catalogue::{self, Entry};
 use super::expression::parse_whole;
-use super::input::Text;
+use super::import::{self, Origin};
+use super::input::{Text, display_name, read_bytes};
 use super::method_file::{Claim, MethodFile};
 use crate::analysis::generic::Generic;
 use crate::error::{Result, error};
@@ -16,6 +17,7 @@ use crate::number::Real;
 pub(crate) struct Overrides {
     pub(crate) values: Vec<(String, Real)>,
     pub(crate) digits: Option<Precision>,
+    pub(crate) from: Option<Origin>,
 }
 
 /// Reads `NAME=VALUE`.
@@ -38,6 +40,8 @@ pub(crate) struct Source {
     pub(crate) text: Text,
     pub(crate) claims: Vec<Claim>,
     pub(crate) overrides: Overrides,
+    /// How a file in another layout than kutta's own was read.
+    pub(crate) understood: Option<String>,
     definition: Definition,
 }
 
@@ -46,27 +50,42 @@ impl Source {
     pub(crate) fn open(name: &Path, overrides: &Overrides) -> Result<Self> {
         let word = name.to_string_lossy();
         let source = if word == "-" || (name.exists() && !name.is_dir()) {
-            Self::parse(Text::read(name)?)
+            Self::read(&display_name(name), &read_bytes(name)?, overrides.from)
         } else if let Some(entry) = Entry::find(&word) {
             Self::parse(entry.text())
         } else if let Some(method) = catalogue::generate(&word) {
             Ok(Self::of_method(method?))
         } else if name.is_dir() || name.extension().is_some() || word.contains(['/', '\\']) {
-            Self::parse(Text::read(name)?)
+            Self::read(&display_name(name), &read_bytes(name)?, overrides.from)
         } else {
             Err(catalogue::unknown(&word))
         };
         source?.with(overrides)
     }
 
+    pub(crate) fn read(path: &str, bytes: &[u8], from: Option<Origin>) -> Result<Self> {
+        let (text, file, understood) = import::read(path, bytes, from)?;
+        Ok(Self { understood, ..Self::of_file(text, file) })
+    }
+
     pub(crate) fn parse(text: Text) -> Result<Self> {
-        let file = MethodFile::parse(&text)?;
-        Ok(Self {
+        MethodFile::parse(&text).map(|file| Self::of_file(text, file))
+    }
+
+    pub(crate) fn of_file(text: Text, file: MethodFile) -> Self {
+        Self {
             text,
             claims: file.claims,
             overrides: Overrides::default(),
+            understood: None,
             definition: Definition::Written(Box::new(file.family)),
-        })
+        }
+    }
+
+    /// Whether it is a catalogue method or a generator's.
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.family().is_none()
+            || Entry::find(self.text.stem()).is_some_and(|entry| entry.text().path == self.text.path)
     }
 
     pub(crate) fn of_method(method: Method) -> Self {
@@ -74,6 +93,7 @@ impl Source {
             text: Text::new(&method.name, ""),
             claims: Vec::new(),
             overrides: Overrides::default(),
+            understood: None,
             definition: Definition::Generated(Box::new(method)),
         }
     }
@@ -169,5 +189,16 @@ impl Method {
     /// ```
     pub fn from_toml(text: &str) -> Result<Self> {
         Source::parse(Text::new("method", text))?.method()
+    }
+
+    /// Reads the content of a file in any layout that kutta knows, which is detected.
+    ///
+    /// ```
+    /// let method = kutta::Method::from_bytes(b"A = [0 0; 2//3 0]\nb = [1//4, 3//4]")?;
+    /// assert_eq!(kutta::Analysis::new(&method).property("order")?.to_f64(), Some(2.0));
+    /// # Ok::<(), kutta::Error>(())
+    /// ```
+    pub fn from_bytes(content: &[u8]) -> Result<Self> {
+        Source::read("method", content, None)?.method()
     }
 }

@@ -59,6 +59,13 @@ impl Family {
         })
     }
 
+    /// Takes the decimals as binary doubles, of whose 17 digits 15 are sure.
+    pub(crate) fn assume_doubles(&mut self) {
+        if let Precision::Inferred(digits) = self.precision() {
+            self.digits = Some(Precision::Inferred(digits.min(15)));
+        }
+    }
+
     /// The parameters that have no value. A point gives theirs in this order.
     pub(crate) fn free(&self) -> impl Iterator<Item = &Parameter> {
         self.parameters.iter().filter(|parameter| parameter.value.is_none())

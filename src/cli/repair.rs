@@ -1,0 +1,33 @@
+//! `kutta repair`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{MethodArgument, emit, tell};
+use crate::check::repair_source;
+use crate::error::Result;
+use crate::format::toml_writer;
+
+const DEFAULT_DIGITS: u32 = 40;
+
+/// Polish a rounded table to more digits, or recover its exact fractions
+#[derive(Args)]
+#[command(mut_arg("digits", |arg| arg.help("The digits to polish to [default: 40]")), after_help = "Example:\n  kutta repair ssp54.toml --digits 40 -o ssp54-40.toml")]
+pub(super) struct Repair {
+    #[command(flatten)]
+    method: MethodArgument,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Repair {
+    pub(super) fn run(mut self) -> Result<()> {
+        let digits = self.method.take_digits()?.unwrap_or(DEFAULT_DIGITS);
+        let (repaired, claims) = repair_source(&self.method.open()?, digits)?;
+        emit(self.output.as_deref(), &toml_writer::write(&repaired.method, &repaired.notes, &claims))?;
+        repaired.notes.iter().filter(|_| self.output.is_some()).for_each(tell);
+        Ok(())
+    }
+}

@@ -1,0 +1,195 @@
+//! Coefficients as LaTeX and as source code. Each reads back.
+
+use super::report::printable;
+use crate::error::{Result, error};
+use crate::method::{Array, Kind, Method, Scheme};
+use crate::number::{Number, Real, decimal};
+
+/// The digits that tell any two doubles apart.
+const DOUBLE_DIGITS: usize = 17;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Language {
+    Latex,
+    C,
+    Fortran,
+    Python,
+    Julia,
+    Matlab,
+    Rust,
+}
+
+/// Correctly rounded: the enclosure is narrowed until both its ends round alike.
+fn rounded(x: &Real, digits: usize) -> String {
+    let x = x.simplified();
+    if let Some(text) = x.as_rational().and_then(|q| decimal::terminating(q, digits)) {
+        return text;
+    }
+    let ends =
+        |k: u32| <[_; 2]>::from(x.bounds((4 * digits as u64 + 32) << k)).map(|end| decimal::padded(&end, digits));
+    (0..6).map(ends).find(|[lo, hi]| lo == hi).unwrap_or_else(|| ends(6))[0].clone()
+}
+
+/// An exact number with `\frac` and `\sqrt`; `None` if it needs more.
+fn typeset(x: &Real) -> Option<String> {
+    let text = Some(x.to_string()).filter(|text| {
+        text.replace("sqrt(", "").chars().all(|c| c.is_ascii_digit() || "+-*/) ".contains(c)) && !text.contains("(sqrt")
+    })?;
+    let term =
+        |term: &str| {
+            let (sign, term) = term.strip_prefix('-').map_or(("", term), |rest| ("-", rest));
+            let term = term.replace("sqrt(", "\\sqrt{").replace(')', "}").replace('*', "");
+            (term.matches('{').count() == term.matches('}').count() && term.matches('/').count() <= 1).then_some(())?;
+            Some(term.split_once('/').map_or_else(
+                || format!("{sign}{term}"),
+                |(above, below)| format!("{sign}\\frac{{{above}}}{{{below}}}"),
+            ))
+        };
+    Some(text.split(' ').map(term).collect::<Option<Vec<_>>>()?.join(" "))
+}
+
+/// The method's arrays, rounded to `digits`, or by default to a double. LaTeX is exact where it can be.
+pub(crate) fn write(method: &Method, language: Language, digits: Option<usize>) -> Result<String> {
+    if method.kind() == Kind::LinearlyImplicit {
+        return Err(error!("the coefficients of {} are functions, so only --to toml can write them", method.name));
+    }
+    let count = digits.unwrap_or(if language == Language::Latex {
+        method.digits().map_or(DOUBLE_DIGITS, |digits| digits as usize + 2)
+    } else {
+        DOUBLE_DIGITS
+    });
+    let is_symbolic = language == Language::Latex
+        && digits.is_none()
+        && method.digits().is_none()
+        && method.table.entries().all(|x| typeset(&x.value).is_some());
+    let is_cut = |x: &Number| x.value.as_rational().and_then(|q| decimal::terminating(q, count)).is_none();
+    let holds = method
+        .digits()
+        .map(|digits| count.min(digits as usize))
+        .or((!is_symbolic && method.table.entries().any(is_cut)).then_some(count));
+    let number = |x: &Number| {
+        typeset(&x.value)
+            .filter(|_| is_symbolic)
+            .unwrap_or_else(|| language.literal(rounded(&x.snapped().value, count), count))
+    };
+    let arrays: Vec<Array<String>> = method.table.arrays.iter().map(|array| array.map(number)).collect();
+    let comment = ["%", "//", "!", "#", "#", "%", "//"][language as usize];
+    let mut text = format!("{comment} {}\n", printable(&method.name).replace(['=', ':', '\\'], " "));
+    text += &format!(
+        "{comment} kind = {}, digits = {}\n",
+        method.kind(),
+        holds.map_or("exact".into(), |digits| digits.max(2).to_string())
+    );
+    text += match language {
+        Language::Python => "import numpy as np\n\n",
+        Language::Fortran if count > DOUBLE_DIGITS => "integer, parameter :: wp = selected_real_kind(33)\n",
+        Language::Fortran => "integer, parameter :: wp = selected_real_kind(15)\n",
+        _ => "",
+    };
+    match (language, &method.scheme) {
+        (Language::Latex, Scheme::RungeKutta(scheme)) => {
+            text += &butcher_array(&arrays, scheme.nodes().iter().map(number).collect())
+        }
+        _ => text.extend(arrays.iter().map(|array| language.array(array, count))),
+    }
+    Ok(text)
+}
+
+fn butcher_array(arrays: &[Array<String>], nodes: Vec<String>) -> String {
+    let stage = |(i, row): (usize, &Vec<String>)| {
+        let length = row.iter().rposition(|x| x != "0").map_or(i, |last| i.max(last + 1));
+        format!("  {} \\\\\n", [&nodes[i..=i], &row[..length]].concat().join(" & "))
+    };
+    let stages: String = arrays[0].entries.rows().iter().enumerate().map(stage).collect();
+    let weights: Vec<String> = arrays
+        .iter()
+        .filter(|array| array.key.starts_with('b'))
+        .map(|array| format!("  & {}", array.entries.row(0).join(" & ")))
+        .collect();
+    format!(
+        "\\begin{{array}}{{c|{}}}\n{stages}  \\hline\n{}\n\\end{{array}}\n",
+        "c".repeat(nodes.len()),
+        weights.join(" \\\\\n")
+    )
+}
+
+impl Language {
+    fn literal(self, mut text: String, digits: usize) -> String {
+        if self == Self::Latex {
+            return text
+                .split_once('e')
+                .map_or(text.clone(), |(mantissa, power)| format!("{mantissa} \\times 10^{{{power}}}"));
+        }
+        if !text.contains('.') {
+            text.insert_str(text.find('e').unwrap_or(text.len()), ".0");
+        }
+        match self {
+            Self::Fortran => text + "_wp",
+            Self::C if digits > DOUBLE_DIGITS => text + "L",
+            Self::Julia if digits > DOUBLE_DIGITS => format!("big\"{text}\""),
+            _ => text,
+        }
+    }
+
+    fn array(self, array: &Array<String>, digits: usize) -> String {
+        let (name, height, width) = (array.key.replace('.', "_"), array.entries.height(), array.entries.width());
+        let rows = |open: &str, between: &str, close: &str, separator: &str| {
+            array
+                .entries
+                .rows()
+                .iter()
+                .map(|row| format!("{open}{}{close}", row.join(between)))
+                .collect::<Vec<_>>()
+                .join(separator)
+        };
+        let (flat, real) = (rows("", ", ", "", ""), if digits > DOUBLE_DIGITS { "long double" } else { "double" });
+        // Fortran's lines end at column 132.
+        let continued = || {
+            array
+                .entries
+                .rows()
+                .iter()
+                .flat_map(|row| row.chunks((120 / (digits + 12)).max(1)))
+                .map(|part| part.join(", "))
+                .collect::<Vec<_>>()
+                .join(", &\n  ")
+        };
+        match (self, array.is_vector) {
+            (Self::Latex, _) => format!(
+                "\\[ {} = \\begin{{pmatrix}}\n{}\n\\end{{pmatrix}} \\]\n",
+                latex_name(&name),
+                rows("  ", " & ", "", " \\\\\n")
+            ),
+            (Self::C, true) => format!("static const {real} {name}[{width}] = {{{flat}}};\n"),
+            (Self::C, false) => {
+                format!("static const {real} {name}[{height}][{width}] = {{\n{}}};\n", rows("    {", ", ", "},\n", ""))
+            }
+            (Self::Fortran, true) => format!("real(wp), parameter :: {name}({width}) = [ &\n  {}]\n", continued()),
+            (Self::Fortran, false) => format!(
+                "real(wp), parameter :: {name}({height},{width}) = reshape([ &\n  {}], &\n  [{height},{width}], order=[2,1])\n",
+                continued()
+            ),
+            (Self::Python, true) => format!("{name} = np.array([{flat}])\n"),
+            (Self::Python, false) => format!("{name} = np.array([\n{}])\n", rows("    [", ", ", "],\n", "")),
+            (Self::Julia, true) => format!("{name} = [{flat}]\n"),
+            (Self::Julia, false) => format!("{name} = [\n{}\n]\n", rows("    ", " ", "", ";\n")),
+            (Self::Matlab, true) => format!("{name} = [{flat}];\n"),
+            (Self::Matlab, false) => format!("{name} = [\n{}\n];\n", rows("    ", ", ", "", ";\n")),
+            (Self::Rust, true) => format!("pub const {}: [f64; {width}] = [{flat}];\n", name.to_uppercase()),
+            (Self::Rust, false) => format!(
+                "pub const {}: [[f64; {width}]; {height}] = [\n{}];\n",
+                name.to_uppercase(),
+                rows("    [", ", ", "],\n", "")
+            ),
+        }
+    }
+}
+
+fn latex_name(name: &str) -> String {
+    match name {
+        "alpha" | "gamma" => format!("\\{name}"),
+        "b_hat" => "\\hat{b}".into(),
+        _ if name.len() > 1 => format!("\\mathrm{{{}}}", name.replace('_', "")),
+        _ => name.into(),
+    }
+}

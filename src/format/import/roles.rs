@@ -1,0 +1,390 @@
+//! Which of the arrays in a file is the matrix, which the weights, and so on.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use super::{Entries, Found, Origin};
+use crate::error::{Result, error};
+use crate::format::arrays::{self, counted};
+use crate::format::input::Text;
+use crate::format::method_file::{MethodFile, parse_digits};
+use crate::limits;
+use crate::method::expression::{Expression, Node};
+use crate::method::family::in_dependency_order;
+use crate::method::{Array, Family, Kind, Layout, Precision, Table};
+use crate::number::Matrix;
+
+type Rows = Vec<Vec<Expression>>;
+type Names = &'static [&'static str];
+
+/// The names that go together: matrix, weights, nodes and embedded weights. Case and `_` do not count.
+const NAMINGS: [[Names; 4]; 3] = [
+    [
+        &["a", "amat", "matrix", "rka", "bt"],
+        &["b", "weights", "bsol", "α", "rkb"],
+        &["c", "nodes", "rkc"],
+        &["bhat", "bh", "bstar", "b̂", "bembed", "bembedded", "b2", "bs", "bp", "d", "αeest", "embedded"],
+    ],
+    // Fehlberg's, as Feagin and many Fortran codes keep it.
+    [&["b", "beta", "β"], &["c"], &["a", "alpha", "α"], &["chat", "ch", "cstar", "d"]],
+    [&["alpha"], &["beta"], &["gamma"], &["betastar", "betahat"]],
+];
+const ERROR_WEIGHTS: Names = &["e", "btilde", "b̃", "tr", "err", "er", "error", "berr", "berror", "errorweights", "db"];
+
+fn normalised(name: &str) -> String {
+    name.to_lowercase().replace(['_', '#', '-'], "")
+}
+
+/// An array with its shape settled. `None` stands for an entry that was left out.
+#[derive(Clone)]
+struct Shaped {
+    name: String,
+    rows: Vec<Vec<Option<Expression>>>,
+    is_indexed: bool,
+    span: Range<usize>,
+}
+
+impl Shaped {
+    fn flat(&self) -> Vec<Option<Expression>> {
+        self.rows.concat()
+    }
+}
+
+fn filled(entries: &[Option<Expression>], length: usize) -> Vec<Expression> {
+    (0..length).map(|k| entries.get(k).cloned().flatten().unwrap_or_else(|| Expression::zero(0..0))).collect()
+}
+
+struct Roles {
+    found: Found,
+    used: Vec<String>,
+}
+
+impl Roles {
+    fn is_matrix(name: &str, entries: &Entries) -> bool {
+        match entries {
+            Entries::Rows(rows, _) => rows.len() > 1 && rows.iter().any(|row| row.len() != 1),
+            Entries::Indexed(entries) => {
+                entries.iter().all(|(indices, _)| indices.len() == 2 || (name.ends_with('#') && indices[0] > 10))
+            }
+        }
+    }
+
+    /// Arrays that are written out or indexed come before names that merely end in digits.
+    fn find(&self, names: &[&str], matrix: Option<bool>) -> Option<String> {
+        let fits = |(name, entries): &(&String, &Result<Entries>)| {
+            !self.used.contains(name)
+                && entries
+                    .as_ref()
+                    .ok()
+                    .zip(matrix)
+                    .is_none_or(|(entries, matrix)| Self::is_matrix(name, entries) == matrix)
+        };
+        let named = |wanted: &str| {
+            self.found
+                .arrays
+                .iter()
+                .filter(fits)
+                .filter(|(name, _)| normalised(name) == wanted)
+                .min_by_key(|(name, _)| name.ends_with('#'))
+        };
+        names.iter().find_map(|wanted| named(wanted)).map(|(name, _)| name.clone())
+    }
+
+    fn take(&mut self, names: &[&str], is_matrix: bool) -> Result<Option<Shaped>> {
+        let Some(name) = self.find(names, Some(is_matrix)).or_else(|| self.find(names, None).filter(|_| is_matrix))
+        else {
+            return Ok(None);
+        };
+        self.used.push(name.clone());
+        let entries = match self.found.arrays[&name].clone()? {
+            Entries::Rows(rows, span) => {
+                return Ok(Some(Shaped {
+                    name,
+                    rows: rows.into_iter().map(|row| row.into_iter().map(Some).collect()).collect(),
+                    is_indexed: false,
+                    span,
+                }));
+            }
+            Entries::Indexed(entries) => entries,
+        };
+        let has_zero = |indices: &[usize]| {
+            indices.contains(&0)
+                || (is_matrix && indices.len() == 1 && indices[0] < 100 && indices[0].is_multiple_of(10))
+        };
+        self.found.is_zero_based = entries.iter().any(|(indices, _)| has_zero(indices))
+            || (self.found.is_zero_based && !(is_matrix && name.ends_with('#')));
+        let (first, mut rows) = (usize::from(!self.found.is_zero_based), vec![Vec::new()]);
+        let span = entries.first().map_or(0..0, |(_, value)| value.span.clone());
+        for (indices, value) in entries {
+            let (i, j) = match (&indices[..], is_matrix) {
+                ([j], false) => (first, *j),
+                ([i, j], true) => (*i, *j),
+                // Glued indices: the column takes two digits only where the row has two as well.
+                ([glued], true) => {
+                    if *glued < 1000 {
+                        (glued / 10, glued % 10)
+                    } else {
+                        (glued / 100, glued % 100)
+                    }
+                }
+                _ => return Err(error!("`{name}` has another number of indices here than elsewhere").at(value.span)),
+            };
+            let (i, j) = i
+                .checked_sub(first)
+                .zip(j.checked_sub(first))
+                .filter(|(i, j)| *i.max(j) < limits::STAGES)
+                .ok_or_else(|| error!("this entry's index is out of range").at(value.span.clone()))?;
+            rows.resize(rows.len().max(i + 1), Vec::new());
+            let length = rows[i].len().max(j + 1);
+            rows[i].resize(length, None);
+            if rows[i][j].as_ref().is_some_and(|earlier: &Expression| earlier.constant().ok() != value.constant().ok())
+            {
+                return Err(error!(
+                    "this entry of `{}` is given twice; give one method at a time",
+                    name.trim_end_matches('#')
+                )
+                .at(value.span));
+            }
+            rows[i][j] = Some(value);
+        }
+        Ok(Some(Shaped { name: name.trim_end_matches('#').into(), rows, is_indexed: true, span }))
+    }
+
+    fn note(&mut self, note: impl Into<String>) {
+        self.found.notes.push(note.into());
+    }
+
+    /// The rows of an `s × s` matrix from a full, ragged, flat or packed array.
+    fn square(&mut self, matrix: &Shaped, s: usize) -> Result<Rows> {
+        let (flat, mut rows) = (matrix.flat(), matrix.rows.clone());
+        let packed =
+            |extra: usize| (0..s).map(|i| flat[i * (i + 1) / 2 + i * extra - i..][..i + extra].to_vec()).collect();
+        if matrix.is_indexed {
+            if rows.len() > s && rows[..s].iter().all(|row| row.len() <= s) {
+                self.note(format!("{} without weights left out", counted(rows.len() - s, "later stage")));
+            }
+            rows.resize(s, Vec::new());
+        } else if (rows.len() == 1 || (rows.len() != s && rows.iter().all(|row| row.len() == 1))) && s > 1 {
+            rows = match flat.len() {
+                n if n == s * s => flat.chunks(s).map(<[_]>::to_vec).collect(),
+                n if n == s * (s - 1) / 2 => packed(0),
+                n if n == s * (s + 1) / 2 => packed(1),
+                _ => rows,
+            };
+        } else if rows.len() + 1 == s && rows.iter().all(|row| row.len() < s) {
+            self.note("the first row is left out");
+            rows.insert(0, Vec::new());
+        }
+        if rows.len() != s || rows.iter().any(|row| row.len() > s) {
+            let shape = format!(
+                "{} of up to {}",
+                counted(rows.len(), "row"),
+                counted(rows.iter().map(Vec::len).max().unwrap_or(0), "entry")
+            );
+            return Err(error!("`{}` has {shape}, but the weights give {}", matrix.name, counted(s, "stage"))
+                .at(matrix.span.clone()));
+        }
+        Ok(rows.iter().map(|row| filled(row, s)).collect())
+    }
+
+    fn butcher(&mut self, [matrix, weights, nodes, embedded]: [Names; 4]) -> Result<Table<Expression, Expression>> {
+        let mut a = self
+            .take(matrix, true)?
+            .ok_or_else(|| error!("no matrix was found").help("call it A, or name the layout with --from"))?;
+        let (b, c, b_hat) = (self.take(weights, false)?, self.take(nodes, false)?, self.take(embedded, false)?);
+        let errors = if b_hat.is_none() { self.take(ERROR_WEIGHTS, false)? } else { None };
+        let roles = [
+            (Some(&a), "the matrix"),
+            (b.as_ref(), "the weights"),
+            (c.as_ref(), "the nodes"),
+            (b_hat.as_ref(), "the embedded weights"),
+            (errors.as_ref(), "the error weights b - b_hat"),
+        ];
+        let described: Vec<String> =
+            roles.iter().filter_map(|(array, role)| Some(format!("{} for {role}", (*array)?.name))).collect();
+        self.found.notes.insert(0, described.join(", "));
+        let b = match b {
+            Some(b) => b,
+            None if errors.is_some() || b_hat.is_some() || normalised(&a.name) == "bt" => {
+                self.note("the weights are the matrix's last row");
+                Shaped { rows: a.rows.pop().into_iter().collect(), ..a.clone() }
+            }
+            None => {
+                return Err(error!("the matrix `{}` has no weights beside it", a.name).at(a.span).help("call them b"));
+            }
+        };
+        let second = b_hat.as_ref().or(errors.as_ref());
+        let length = |array: &Shaped| array.flat().len();
+        let s = if b.is_indexed { length(&b).max(second.map_or(0, length).min(a.rows.len())) } else { length(&b) };
+        if !(1..=limits::STAGES).contains(&s) {
+            return Err(error!("the weights give {s} stages; there must be from 1 to {}", limits::STAGES).at(b.span));
+        }
+        let (mut rows, mut weights) = (self.square(&a, s)?, filled(&b.flat(), s));
+        if second.is_some_and(|second| length(second) == s + 1) {
+            self.note("the result is added as a last stage");
+            rows.push(weights.clone());
+            rows.iter_mut().chain([&mut weights]).for_each(|row| row.push(Expression::zero(0..0)));
+        }
+        let s = weights.len();
+        let misfit = |array: &Shaped| {
+            error!("`{}` has {}, but there are {}", array.name, counted(length(array), "entry"), counted(s, "stage"))
+                .at(array.span.clone())
+        };
+        let mut arrays = vec![Array::matrix("A", Matrix::from_rows(rows.clone())), Array::vector("b", weights.clone())];
+        if let Some(second) = second {
+            (length(second) == s || (second.is_indexed && length(second) < s))
+                .then_some(())
+                .ok_or_else(|| misfit(second))?;
+            let entries = filled(&second.flat(), s);
+            arrays.push(Array::vector(
+                "b_hat",
+                if b_hat.is_some() { entries } else { arrays::differences(&weights, &entries) },
+            ));
+        }
+        if let Some(c) = c {
+            let mut nodes = c.flat();
+            let is_zero = |x: &Expression| x.constant().is_ok_and(|x| x.to_f64() == 0.0);
+            if nodes.len() < s
+                && rows[0].iter().all(is_zero)
+                && nodes.first().is_some_and(|first| first.as_ref().is_some_and(|x| !is_zero(x)))
+            {
+                self.note("the nodes start at the second stage");
+                nodes.insert(0, None);
+            }
+            (c.is_indexed || (s - 1..=s).contains(&nodes.len())).then_some(()).ok_or_else(|| misfit(&c))?;
+            let node = |(i, row): (usize, &Vec<Expression>)| {
+                nodes
+                    .get(i)
+                    .cloned()
+                    .flatten()
+                    .unwrap_or_else(|| Expression { node: Node::Sum(row.clone()), span: 0..0 })
+            };
+            arrays.push(Array::vector("c", rows.iter().enumerate().map(node).collect()));
+        }
+        Ok(Table::new(Layout::Butcher, arrays))
+    }
+
+    /// For a kind that the file names or its arrays betray, the keys are those of method files.
+    fn by_keys(&mut self, kind: Kind, renamed: &[(&str, &str)]) -> Result<Table<Expression, Expression>> {
+        let name_of = |key: &str| {
+            renamed
+                .iter()
+                .find(|(known, _)| *known == key)
+                .map_or_else(|| normalised(&key.replace('.', "")), |(_, name)| name.to_string())
+        };
+        let layout = arrays::layout_with(kind, |key| self.find(&[&name_of(key)], None).is_some());
+        let table = arrays::from_rows(layout, |key, is_matrix| {
+            let array = self.take(&[&name_of(key)], is_matrix)?;
+            Ok(array.map(|array| {
+                if is_matrix { array.rows.clone() } else { vec![array.flat()] }
+                    .iter()
+                    .map(|row| filled(row, row.len()))
+                    .collect()
+            }))
+        })?;
+        let names: Vec<&str> = self.used.iter().map(|name| name.trim_end_matches('#')).collect();
+        self.found.notes.insert(0, format!("{kind} with {}", names.join(", ")));
+        Ok(table)
+    }
+
+    /// The named numbers that the table refers to, directly or not.
+    fn definitions(&self, table: &Table<Expression, Expression>) -> Result<Vec<(String, Expression)>> {
+        let mut definitions = BTreeMap::new();
+        let mut pending: Vec<String> = table
+            .entries()
+            .flat_map(Expression::names)
+            .map(|(name, _)| name.into())
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
+        while let Some(name) = pending.pop() {
+            let word = ["zero", "one", "two", "three", "four"].iter().position(|word| name.eq_ignore_ascii_case(word));
+            let builtin = word.map(|value| Expression { node: Node::Integer(value.into()), span: 0..0 });
+            let Some(value) = builtin
+                .map(Ok)
+                .or_else(|| self.found.scalars.get(&name).cloned())
+                .filter(|_| !definitions.contains_key(&name))
+            else {
+                continue;
+            };
+            pending.extend(value.clone()?.names().into_iter().map(|(name, _)| name.to_string()));
+            definitions.insert(name, value?);
+        }
+        in_dependency_order(definitions.into_iter().collect())
+    }
+}
+
+/// The value after `key` in a comment such as `kind = multistep, digits = 17`, or in JSON.
+fn stated<'a>(text: &'a Text, key: &str) -> Option<&'a str> {
+    let value =
+        |(at, _): (usize, &str)| text.content[at + key.len()..].trim_start_matches(['"', ' ']).strip_prefix(['=', ':']);
+    let rest = text
+        .content
+        .match_indices(key)
+        .filter(|(at, _)| !text.content[..*at].ends_with(['(', '_', ',']))
+        .find_map(value)?;
+    rest.trim_start_matches(['"', ' ']).split(|c: char| !c.is_alphanumeric() && c != '-').next()
+}
+
+/// The method, and a sentence on how the arrays were taken.
+pub(super) fn assign(found: Found, text: &Text, origin: Origin) -> Result<(MethodFile, String)> {
+    let mut roles = Roles { found, used: Vec::new() };
+    let has = |names: &[&str], is_matrix| roles.find(names, Some(is_matrix)).is_some();
+    let kind = Kind::ALL
+        .into_iter()
+        .find(|kind| Some(kind.as_str()) == stated(text, "kind"))
+        .filter(|&kind| kind != Kind::RungeKutta);
+    let naming = NAMINGS
+        .into_iter()
+        .find(|[matrix, ..]| has(matrix, true))
+        .or_else(|| NAMINGS.into_iter().find(|[matrix, weights, ..]| has(matrix, false) && has(weights, false)));
+    let table = match kind {
+        Some(kind) => roles.by_keys(kind, &[])?,
+        None if has(&["at"], true) && has(&["a"], true) => {
+            let keys = [
+                ("explicit.A", "a"),
+                ("explicit.b", "b"),
+                ("explicit.c", "c"),
+                ("implicit.A", "at"),
+                ("implicit.b", "bt"),
+                ("implicit.c", "ct"),
+            ];
+            roles.by_keys(Kind::Additive, &keys)?
+        }
+        None if has(&["alpha"], true) && has(&["gamma"], true) => roles.by_keys(Kind::Rosenbrock, &[])?,
+        None if has(&["alpha"], true) && has(&["beta"], true) && !has(&["a"], true) => {
+            roles.by_keys(Kind::RungeKutta, &[])?
+        }
+        None => roles.butcher(naming.unwrap_or(NAMINGS[0]))?,
+    };
+    let ignored: Vec<&str> = roles
+        .found
+        .arrays
+        .keys()
+        .filter(|name| !roles.used.contains(name))
+        .map(|name| name.trim_end_matches('#'))
+        .take(8)
+        .collect();
+    let notes = roles
+        .found
+        .notes
+        .iter()
+        .cloned()
+        .chain((!ignored.is_empty()).then(|| format!("ignored {}", ignored.join(", "))));
+    let mut family = Family {
+        name: text.stem().into(),
+        source: None,
+        definitions: roles.definitions(&table)?,
+        table,
+        parameters: Vec::new(),
+        digits: stated(text, "digits").and_then(|digits| parse_digits(digits).ok()),
+    };
+    if origin == Origin::Mat {
+        family.assume_doubles();
+    }
+    let how = notes
+        .chain(matches!(family.digits, Some(Precision::Stated(_))).then(|| "its stated digits".into()))
+        .collect::<Vec<_>>()
+        .join("; ");
+    Ok((MethodFile { family, aliases: Vec::new(), claims: Vec::new() }, how))
+}
