@@ -25,6 +25,8 @@ mod limits;
 mod method;
 mod number;
 mod plot;
+#[cfg(feature = "python")]
+mod python;
 mod search;
 mod stepper;
 

@@ -21,3 +21,5 @@ pub(crate) const FIELD_DEGREE: usize = 128;
 pub(crate) const POLYNOMIAL_DEGREE: usize = 64;
 /// The vertices of a tree whose order condition is evaluated.
 pub(crate) const TREE_ORDER: usize = 17;
+/// The stack of a working thread. Expressions and towers of fields at these limits outgrow the default.
+pub(crate) const STACK_BYTES: usize = 16 << 20;

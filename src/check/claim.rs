@@ -36,6 +36,10 @@ pub(crate) enum Truth {
 }
 
 impl Claim {
+    pub(crate) fn parse_all(texts: &[impl AsRef<str>]) -> Result<Vec<Self>> {
+        texts.iter().map(|text| Self::parse(text.as_ref())).collect()
+    }
+
     /// Reads `order=4`, `order = 4`, `ssp_coefficient>=2` or `ssp_coefficient=">= 2"`.
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let at = text

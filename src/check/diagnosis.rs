@@ -39,9 +39,8 @@ pub(crate) struct Diagnosis {
 pub(super) fn diagnose(method: &Method, goals: Goals, meets_all: &(dyn Fn(&Method) -> bool + Sync)) -> Diagnosis {
     let mut remarks: Vec<String> = rearrangements(method)
         .into_iter()
-        .filter(|(_, variant)| meets_all(variant))
-        .map(|(remark, _)| remark.into())
-        .collect();
+        .find(|(_, variant)| meets_all(variant))
+        .map_or_else(Vec::new, |(remark, _)| vec![remark.into()]);
     if meets(method, goals) {
         remarks.extend(
             remarks
@@ -100,10 +99,15 @@ fn rearrangements(method: &Method) -> Vec<(&'static str, Method)> {
             changed
         };
         variants.push(("b and b_hat are swapped", with(b_hat, b.clone())));
-        variants.push((
-            "b_hat holds the differences b - b_hat, not weights; call them b_error",
-            with(b, b.plus(&b_hat.scaled(&Number::int(-1)))),
-        ));
+        let weights = b.plus(&b_hat.scaled(&Number::int(-1)));
+        // Where b is 0 a difference and a weight differ only in sign, and papers print either.
+        let mut mixed = weights.clone();
+        b.indexed().filter(|(_, x)| x.is_zero()).for_each(|(entry, _)| mixed[entry] = b_hat[entry].clone());
+        variants.extend([
+            ("b_hat holds the differences b - b_hat, not weights; call them b_error", with(b, weights)),
+            ("b_hat holds the differences b_hat - b, not weights", with(b, b.plus(b_hat))),
+            ("b_hat holds the differences b - b_hat, and true weights only where b is 0", with(b, mixed)),
+        ]);
     }
     let mut transposed = table.clone();
     let squares = transposed

@@ -80,8 +80,7 @@ impl CheckReport {
 /// # Ok::<(), kutta::Error>(())
 /// ```
 pub fn check(name_or_path: impl AsRef<Path>, further: &[&str]) -> Result<CheckReport> {
-    let further: Vec<Claim> = further.iter().map(|text| Claim::parse(text)).collect::<Result<_>>()?;
-    check_source(&Source::open(name_or_path.as_ref(), &Overrides::default())?, &further)
+    check_source(&Source::open(name_or_path.as_ref(), &Overrides::default())?, &Claim::parse_all(further)?)
 }
 
 pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckReport> {

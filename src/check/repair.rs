@@ -86,8 +86,11 @@ impl Equations {
     }
 }
 
+/// The stages that the reduction keeps, and the weights that vanish.
+type Active = (Vec<usize>, Vec<Entry>);
+
 /// What vanishes within rounding at the SSP coefficient, and the coefficient itself; none if that is 0 or infinite.
-fn active_constraints(analysis: &Analysis) -> Option<(Number, (Vec<usize>, Vec<Entry>))> {
+fn active_constraints(analysis: &Analysis) -> Option<(Number, Active)> {
     let crate::analysis::answer::Value::Number(radius) = analysis.property("ssp_coefficient").ok()?.value else {
         return None;
     };

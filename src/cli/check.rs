@@ -41,7 +41,7 @@ enum Format {
 
 impl Check {
     pub(super) fn run(self) -> Result<Exit> {
-        let claims: Vec<Claim> = self.claims.iter().map(|text| Claim::parse(text)).collect::<Result<_>>()?;
+        let claims = Claim::parse_all(&self.claims)?;
         let outcomes = check_all(&self.paths, &self.reading.overrides()?, &claims);
         let mut exit = Exit::Success;
         for outcome in &outcomes {

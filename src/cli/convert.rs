@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::PossibleValuesParser;
 
 use super::{MethodArgument, emit, warn};
 use crate::error::{Result, error};
-use crate::format::code_writer::{self, Language};
-use crate::format::conversion;
+use crate::format::conversion::{TARGETS, Target, convert};
 
 /// Write a method in another form
 #[derive(Args)]
@@ -21,9 +21,9 @@ For LaTeX and code, --digits is the number of digits to write.")]
 pub(super) struct Convert {
     #[command(flatten)]
     method: MethodArgument,
-    /// The form to write
-    #[arg(long, value_enum)]
-    to: Target,
+    /// The form to write: a method file in the standard or the optimal Shu–Osher form, or code
+    #[arg(long, value_parser = PossibleValuesParser::new(TARGETS.map(|(name, _)| name)))]
+    to: String,
     /// Allow a downwind operator in the Shu–Osher form
     #[arg(long)]
     downwind: bool,
@@ -32,50 +32,16 @@ pub(super) struct Convert {
     output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Target {
-    /// A method file in the standard form of its kind, such as Butcher's
-    Toml,
-    /// A method file with the optimal Shu–Osher form and its stage equations
-    ShuOsher,
-    Latex,
-    C,
-    Fortran,
-    Python,
-    Julia,
-    Matlab,
-    Rust,
-}
-
 impl Convert {
     pub(super) fn run(mut self) -> Result<()> {
-        if self.downwind && self.to != Target::ShuOsher {
-            return Err(error!("--downwind goes with --to shu-osher"));
-        }
-        let language = match self.to {
-            Target::Toml | Target::ShuOsher => None,
-            Target::Latex => Some(Language::Latex),
-            Target::C => Some(Language::C),
-            Target::Fortran => Some(Language::Fortran),
-            Target::Python => Some(Language::Python),
-            Target::Julia => Some(Language::Julia),
-            Target::Matlab => Some(Language::Matlab),
-            Target::Rust => Some(Language::Rust),
+        let target = match (self.to.parse()?, self.downwind) {
+            (Target::ShuOsher, true) => Target::Downwind,
+            (_, true) => return Err(error!("--downwind goes with --to shu-osher")),
+            (target, false) => target,
         };
-        let digits = if language.is_some() { self.method.take_digits()? } else { None };
+        let digits = if matches!(target, Target::Code(_)) { self.method.take_digits()? } else { None };
         let source = self.method.open()?;
-        let method = source.method()?;
-        warn(method.warnings());
-        let claims = if self.method.reading.settings.is_empty() { source.portable_claims() } else { Vec::new() };
-        let text = match language {
-            Some(language) => code_writer::write(
-                &conversion::standard_form(&method)?,
-                language,
-                digits.map(|digits| digits as usize),
-            )?,
-            None if self.to == Target::Toml => conversion::to_toml(&method, &claims)?,
-            None => conversion::to_shu_osher(&method, &claims, self.downwind)?,
-        };
-        emit(self.output.as_deref(), &text)
+        warn(source.method()?.warnings());
+        emit(self.output.as_deref(), &convert(&source, target, digits)?)
     }
 }

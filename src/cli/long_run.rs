@@ -97,11 +97,7 @@ impl Outcome {
         }
         match (self.json, &self.output) {
             (_, Some(path)) if path.as_os_str() == "-" => Ok(()),
-            (true, _) => {
-                let mut object = finding.to_json();
-                object["method"] = finding.to_toml().into();
-                emit(None, &json::text(&object))
-            }
+            (true, _) => emit(None, &json::text(&finding.to_json())),
             (false, None) if is_designed => emit(None, &format!("{}`-o FILE` writes the method.\n", finding.to_text())),
             _ => emit(None, &finding.to_text()),
         }

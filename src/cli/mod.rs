@@ -8,6 +8,7 @@ mod convert;
 mod design;
 mod list;
 mod long_run;
+mod manual;
 mod optimize;
 pub(crate) mod plot;
 mod repair;
@@ -21,13 +22,10 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::{Result, error};
-use crate::format::import::Origin;
-use crate::format::method_file::parse_digits;
-use crate::format::source::{Overrides, Source, parse_setting};
-use crate::format::{input, output, report};
 
-/// Deeply nested expressions and towers of fields recurse further than a default stack allows.
-const STACK_BYTES: usize = 16 << 20;
+use crate::format::method_file::parse_digits;
+use crate::format::source::{Overrides, Source};
+use crate::format::{input, output, report};
 
 /// Says, with proof, what a time-stepping method is.
 #[derive(Parser)]
@@ -66,6 +64,8 @@ enum Command {
     Run(run::Run),
     Plot(plot::Plot),
     Report(plot::Report),
+    Completions(manual::Completions),
+    Man(manual::ManPage),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -93,11 +93,7 @@ struct Reading {
 
 impl Reading {
     fn overrides(&self) -> Result<Overrides> {
-        Ok(Overrides {
-            values: self.settings.iter().map(|text| parse_setting(text)).collect::<Result<_>>()?,
-            digits: self.digits.as_deref().map(parse_digits).transpose()?,
-            from: self.from.as_deref().map(Origin::named).transpose()?,
-        })
+        Overrides::parse(&self.settings, self.digits.as_deref(), self.from.as_deref())
     }
 }
 
@@ -173,6 +169,8 @@ impl Command {
             Self::Run(command) => return command.run(),
             Self::Plot(command) => command.run(),
             Self::Report(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
             Self::Sweep(command) => return command.run(),
             Self::Optimize(command) => return command.run(),
             Self::Design(command) => return command.run(),
@@ -184,7 +182,7 @@ impl Command {
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let result = match rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build() {
+    let result = match rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_BYTES).build() {
         Ok(pool) => pool.install(|| command.run()),
         Err(cause) => Err(error!("cannot start threads: {cause}")),
     };

@@ -115,7 +115,7 @@ impl Plot {
                 .map(|name| Source::open(name, &overrides).map(super::understood))
                 .collect::<Result<Vec<_>>>()?,
         )?;
-        output::write(&self.output, &if is_png { chart.png()? } else { chart.svg()?.into_bytes() })
+        output::write(&self.output, &chart.render(is_png)?)
     }
 }
 

@@ -1,7 +1,9 @@
 //! A method rewritten in another form, as a method file.
 
+use super::code_writer::{self, Language};
 use super::equations;
 use super::method_file::Claim;
+use super::source::Source;
 use super::toml_writer;
 use crate::analysis::Analysis;
 use crate::analysis::monotonicity::{downwind, shu_osher};
@@ -90,4 +92,50 @@ pub(crate) fn to_shu_osher(method: &Method, claims: &[Claim], with_downwinding: 
         |name: &str| if optimal.keeps_stages { !OF_THE_FORM.contains(&name) } else { OF_THE_RESULT.contains(&name) };
     let claims: Vec<Claim> = claims.iter().filter(|claim| survives(&claim.property)).cloned().collect();
     Ok(toml_writer::write(&derived(method, table, digits)?, &comments, &claims))
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Target {
+    Toml,
+    ShuOsher,
+    /// The Shu–Osher form with a downwind operator.
+    Downwind,
+    Code(Language),
+}
+
+pub(crate) const TARGETS: [(&str, Target); 9] = [
+    ("toml", Target::Toml),
+    ("shu-osher", Target::ShuOsher),
+    ("latex", Target::Code(Language::Latex)),
+    ("c", Target::Code(Language::C)),
+    ("fortran", Target::Code(Language::Fortran)),
+    ("python", Target::Code(Language::Python)),
+    ("julia", Target::Code(Language::Julia)),
+    ("matlab", Target::Code(Language::Matlab)),
+    ("rust", Target::Code(Language::Rust)),
+];
+
+impl std::str::FromStr for Target {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let found = TARGETS.iter().find(|(known, _)| *known == name).map(|(_, target)| *target);
+        found.ok_or_else(|| {
+            crate::error::error!("unknown form `{name}`").suggesting(name, TARGETS.map(|(known, _)| known))
+        })
+    }
+}
+
+/// `digits` is the precision of code. Claims carry over to a method file unless a parameter was set.
+pub(crate) fn convert(source: &Source, target: Target, digits: Option<u32>) -> Result<String> {
+    let method = source.method()?;
+    let claims = if source.overrides.values.is_empty() { source.portable_claims() } else { Vec::new() };
+    match target {
+        Target::Toml => to_toml(&method, &claims),
+        Target::ShuOsher => to_shu_osher(&method, &claims, false),
+        Target::Downwind => to_shu_osher(&method, &claims, true),
+        Target::Code(language) => {
+            code_writer::write(&standard_form(&method)?, language, digits.map(|digits| digits as usize))
+        }
+    }
 }

@@ -6,7 +6,7 @@ use super::catalogue::{self, Entry};
 use super::expression::parse_whole;
 use super::import::{self, Origin};
 use super::input::{Text, display_name, read_bytes};
-use super::method_file::{Claim, MethodFile};
+use super::method_file::{Claim, MethodFile, parse_digits};
 use crate::analysis::generic::Generic;
 use crate::error::{Result, error};
 use crate::method::{Family, Method, Precision};
@@ -18,6 +18,17 @@ pub(crate) struct Overrides {
     pub(crate) values: Vec<(String, Real)>,
     pub(crate) digits: Option<Precision>,
     pub(crate) from: Option<Origin>,
+}
+
+impl Overrides {
+    /// From the texts of `--set`, `--digits` and `--from`.
+    pub(crate) fn parse(settings: &[String], digits: Option<&str>, from: Option<&str>) -> Result<Self> {
+        Ok(Self {
+            values: settings.iter().map(|text| parse_setting(text)).collect::<Result<_>>()?,
+            digits: digits.map(parse_digits).transpose()?,
+            from: from.map(Origin::named).transpose()?,
+        })
+    }
 }
 
 /// Reads `NAME=VALUE`.

@@ -104,11 +104,15 @@ impl<const N: usize> Ring for Fixed<N> {
     fn sum_of_products<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {
         let (mut columns, mut guard, mut radius) = ([0i128; N], 0i128, 0.0);
         for (x, y) in pairs.filter(|(x, y)| !x.is_zero() && !y.is_zero()) {
-            let product = |i: usize, j: usize| i128::from(x.limbs[i]) * i128::from(y.limbs[j]);
-            for (k, column) in columns.iter_mut().enumerate() {
-                *column += (0..=k).map(|i| product(i, k - i)).sum::<i128>();
+            for i in 0..N {
+                let factor = x.limbs[i] as i128;
+                for j in 0..N - i {
+                    columns[i + j] += factor * y.limbs[j] as i128;
+                }
+                if i > 0 {
+                    guard += factor * y.limbs[N - i] as i128;
+                }
             }
-            guard += (1..N).map(|i| product(i, N - i)).sum::<i128>();
             // The columns beyond the guard, and its own cut, are worth less than N last places.
             radius += (x.size + x.radius) * y.radius + y.size * x.radius + N as f64 * Self::LAST_PLACE;
         }

@@ -15,6 +15,8 @@ pub(super) type Point = (f64, f64);
 /// Dark enough for print, and told apart by the colour-blind.
 const COLOURS: [&str; 6] = ["#000000", "#0060a8", "#c04800", "#007a5a", "#a0407a", "#806000"];
 const DASHES: [&str; 6] = ["", "9 4", "2 3", "10 3 2 3", "5 5", "14 3 2 3 2 3"];
+/// About the side of the plotting area.
+const PIXELS: f64 = 480.0;
 const MARKERS: [MarkerShape; 6] = [
     MarkerShape::Circle,
     MarkerShape::Square,
@@ -78,7 +80,36 @@ impl Chart {
         self.series.push(Series { label, style, pieces: pieces.map(<[Point]>::to_vec).collect() });
     }
 
-    fn plots(&self) -> Vec<Plot> {
+    /// The dashes of a curve as separate pieces. The rasteriser would restart the pattern at each point.
+    fn dashes(&self, curve: &[Point], pattern: &str) -> Vec<Vec<Point>> {
+        let scaled = |x: f64| if self.is_logarithmic { x.ln() } else { x };
+        let extent = |coordinate: fn(&Point) -> f64| {
+            let values = self.series.iter().flat_map(|series| series.pieces.iter().flatten()).map(coordinate);
+            let (lo, hi) = values.fold((f64::MAX, f64::MIN), |(lo, hi), x| (lo.min(x), hi.max(x)));
+            (scaled(hi) - scaled(lo)).max(f64::MIN_POSITIVE)
+        };
+        let (width, height) =
+            self.window.map_or_else(|| (extent(|p| p.0), extent(|p| p.1)), |[x, y]| (x.1 - x.0, y.1 - y.0));
+        let mut lengths = pattern.split(' ').filter_map(|length| length.parse::<f64>().ok()).cycle();
+        let (mut pieces, mut left) = (vec![curve[..1].to_vec()], lengths.next().unwrap_or(f64::INFINITY));
+        for pair in curve.windows(2) {
+            let [from, to] = [pair[0], pair[1]].map(|(x, y)| (scaled(x), scaled(y)));
+            let length = PIXELS * ((to.0 - from.0) / width).hypot((to.1 - from.1) / height).min(4.0);
+            while left < length {
+                let along = |from: f64, to: f64| from + (to - from) * left / length;
+                let (x, y) = (along(from.0, to.0), along(from.1, to.1));
+                let cut = if self.is_logarithmic { (x.exp(), y.exp()) } else { (x, y) };
+                pieces.last_mut().expect("never empty").push(cut);
+                pieces.push(vec![cut]);
+                left += lengths.next().unwrap_or(f64::INFINITY);
+            }
+            pieces.last_mut().expect("never empty").push(pair[1]);
+            left -= length;
+        }
+        pieces.into_iter().step_by(2).collect()
+    }
+
+    fn plots(&self, as_png: bool) -> Vec<Plot> {
         let mut plots = Vec::new();
         if let Some(Map { axes: [x, y], values, label }) = &self.map {
             let map =
@@ -104,11 +135,12 @@ impl Chart {
                     continue;
                 }
                 let dashes = if k == 0 { LineStyle::Solid } else { LineStyle::Custom(DASHES[k].into()) };
-                let line = LinePlot::new()
-                    .with_data(piece.clone())
-                    .with_color(colour)
-                    .with_stroke_width(width)
-                    .with_line_style(dashes);
+                let stroke = |points| LinePlot::new().with_data(points).with_color(colour).with_stroke_width(width);
+                let is_cut = as_png && k > 0;
+                if is_cut {
+                    plots.extend(self.dashes(piece, DASHES[k]).into_iter().map(|dash| Plot::Line(stroke(dash))));
+                }
+                let line = stroke(if is_cut { vec![piece[0]; 2] } else { piece.clone() }).with_line_style(dashes);
                 plots.push(Plot::Line(label.map(plain).into_iter().fold(line, LinePlot::with_legend)));
                 plots.extend(
                     matches!(style, Style::Marked(_))
@@ -119,15 +151,17 @@ impl Chart {
         plots
     }
 
-    fn scene(&self) -> Result<(Vec<Plot>, Layout)> {
-        let plots = Some(self.plots())
+    fn scene(&self, as_png: bool) -> Result<(Vec<Plot>, Layout)> {
+        let plots = Some(self.plots(as_png))
             .filter(|plots| !plots.is_empty())
             .ok_or_else(|| error!("there is nothing finite to draw"))?;
         let mut layout = Layout::auto_from_plots(&plots)
             .with_title(plain(&self.title))
             .with_x_label(plain(&self.labels[0]))
             .with_y_label(plain(&self.labels[1]));
-        layout = layout.with_legend_position(LegendPosition::OutsideBottomCenter).with_box_axes();
+        // A map has its colour bar on the right.
+        let legend = if self.map.is_some() { LegendPosition::InsideTopLeft } else { LegendPosition::OutsideRightTop };
+        layout = layout.with_legend_position(legend).with_box_axes();
         let ends = |axis: &[f64]| (axis[0].min(axis[axis.len() - 1]), axis[0].max(axis[axis.len() - 1]));
         if let Some([x, y]) = self.window.or(self.map.as_ref().map(|map| [ends(&map.axes[0]), ends(&map.axes[1])])) {
             layout = layout.with_x_axis_min(x.0).with_x_axis_max(x.1).with_y_axis_min(y.0).with_y_axis_max(y.1);
@@ -137,11 +171,14 @@ impl Chart {
     }
 
     pub(crate) fn svg(&self) -> Result<String> {
-        self.scene().map(|(plots, layout)| kuva::render_to_svg(plots, layout))
+        self.scene(false).map(|(plots, layout)| kuva::render_to_svg(plots, layout))
     }
 
-    pub(crate) fn png(&self) -> Result<Vec<u8>> {
-        let (plots, layout) = self.scene()?;
+    pub(crate) fn render(&self, as_png: bool) -> Result<Vec<u8>> {
+        if !as_png {
+            return self.svg().map(String::into_bytes);
+        }
+        let (plots, layout) = self.scene(true)?;
         kuva::render_to_raster(plots, layout, 2.0).map_err(|cause| error!("cannot draw the picture: {cause}"))
     }
 }

@@ -47,6 +47,7 @@ impl Finding {
         let mut object = json::analysis(&self.method.name, self.method.kind(), &self.answers);
         self.fields.iter().for_each(|(key, value)| object[key] = value.clone());
         object["notes"] = self.notes.clone().into();
+        object["method"] = self.to_toml().into();
         object
     }
 

@@ -165,3 +165,18 @@ fn a_closed_pipe_is_no_error() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }
+
+#[test]
+fn completions_and_the_man_page_name_the_flags() {
+    for words in ["completions bash", "completions zsh", "completions fish", "man"] {
+        let text = line(words).ok().replace("\\-", "-");
+        assert!(text.contains("find-threshold") && text.contains("downwind"), "{words}");
+    }
+}
+
+#[test]
+fn no_color_is_respected() {
+    let help =
+        |no_color| command(&["--help"]).env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_color).output().unwrap().stdout;
+    assert!(help("").contains(&0x1b) && !help("1").contains(&0x1b));
+}

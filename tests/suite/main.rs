@@ -4,12 +4,19 @@
 
 mod bad_input;
 mod cases;
+mod certificates;
 mod commands;
+mod designs;
+mod diagnosis;
 mod documentation;
+mod families;
+mod layouts;
 mod linearly_implicit;
 mod monotonicity;
 mod multistep;
 mod naive;
 mod order;
+mod pictures;
+mod runs;
 mod stability;
 mod support;

@@ -106,3 +106,24 @@ pub fn q(p: i64, q: i64) -> BigRational {
 pub fn runge_kutta(a: &str, b: &str) -> String {
     format!("kind = 'runge-kutta'\nA = {a}\nb = {b}\n")
 }
+
+/// Runs a command line whose words hold no blanks.
+pub fn line(words: &str) -> Run {
+    kutta(&words.split(' ').collect::<Vec<_>>())
+}
+
+pub fn line_in(folder: &Path, words: &str) -> Run {
+    run_in(folder, &words.split(' ').collect::<Vec<_>>(), b"")
+}
+
+#[track_caller]
+pub fn number(json: &Value) -> f64 {
+    if json == "inf" { f64::INFINITY } else { json.as_f64().unwrap_or_else(|| panic!("{json} is no number")) }
+}
+
+/// The name and method of each catalogue entry that is not a family.
+pub fn catalogue() -> Vec<(String, Method)> {
+    let listed = line("list --json").json();
+    let names = listed["methods"].as_array().unwrap().iter().map(|entry| entry["name"].as_str().unwrap());
+    names.filter_map(|name| Some((name.to_string(), kutta::load(name).ok()?))).collect()
+}

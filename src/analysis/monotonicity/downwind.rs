@@ -28,7 +28,7 @@ fn program<T: Ring>(k: &Matrix<T>, stage: usize, r: &T) -> LinearProgram<T> {
     let entry = |m: usize, column: usize| {
         let own = if column / 2 != m {
             0
-        } else if column % 2 == 0 {
+        } else if column.is_multiple_of(2) {
             1
         } else {
             -1

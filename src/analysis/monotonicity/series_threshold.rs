@@ -123,7 +123,7 @@ impl GeneratingFunction {
             let from = unknown.as_ref().map_or(&bracket.lo, |(_, highest)| highest);
             let r = match (&bracket.hi, &unknown) {
                 (_, Some(_)) if steps_left == 0 => return bracket,
-                (_, Some((lowest, _))) if steps_left % 2 == 0 => middle(&bracket.lo, lowest),
+                (_, Some((lowest, _))) if steps_left.is_multiple_of(2) => middle(&bracket.lo, lowest),
                 (None, _) if *from > power_of_two(BITS.into()) => return bracket,
                 (None, _) => (from << 1u32).max(1.into()),
                 (Some((hi, _)), _) if hi - &bracket.lo < hi.clone().max(power_of_two(-4)) >> bits => return bracket,

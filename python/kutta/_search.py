@@ -1,0 +1,148 @@
+"""Sweeps, optimisation and design, here or on an executor."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol
+
+from . import _core, _entries
+from ._answer import Answer, answer_of, value_of
+from ._method import Method, MethodLike, load, loads
+
+# Enough tasks to keep a cluster busy, and to lose little with a worker.
+_MOST_TASKS = 256
+
+
+class Executor(Protocol):
+    """A Dask client, or an executor of `concurrent.futures`."""
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any: ...
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """The method that a search ends with. `fields` is the object that `--json` prints."""
+
+    method: Method
+    parameters: dict[str, Any]
+    properties: dict[str, Answer]
+    upper_bound: float | None
+    fields: dict[str, Any]
+
+    def __repr__(self) -> str:
+        lines = [f"{name} = {answer.value}   {answer.status}" for name, answer in self.properties.items()]
+        return "\n".join([self.method.name, *lines, *self.fields["notes"]])
+
+
+def _finding(text: str) -> Finding:
+    fields = json.loads(text)
+    return Finding(
+        loads(fields["method"]),
+        {name: value_of(value) for name, value in fields.get("parameters", {}).items()},
+        {name: answer_of(answer) for name, answer in fields["properties"].items()},
+        None if fields.get("upper_bound") is None else float(fields["upper_bound"]),
+        fields,
+    )
+
+
+def _open(kind: str, *arguments: Any) -> _core.Search:
+    search: _core.Search = getattr(_core.Search, kind)(*(x._handle if isinstance(x, Method) else x for x in arguments))
+    return search
+
+
+def _run_units(recipe: Callable[[], _core.Search], start: int, end: int) -> list[str]:
+    return recipe().run(start, end)
+
+
+def _execute(recipe: Callable[[], _core.Search], executor: Executor | None) -> str:
+    """A unit's result depends only on its number, so it does not matter where or how often it is run."""
+    search = recipe()
+    units = search.units()
+    if executor is None:
+        return search.finish(search.run(0, units))
+    size = units // _MOST_TASKS + 1
+    futures = [executor.submit(_run_units, recipe, start, start + size) for start in range(0, units, size)]
+    try:
+        results = [result for future in futures for result in future.result()]
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise
+    return search.finish(results)
+
+
+def sweep(
+    family: MethodLike,
+    grid: Mapping[str, Any],
+    show: str | Sequence[str],
+    *,
+    exact: bool = False,
+    executor: Executor | None = None,
+) -> list[dict[str, Any]]:
+    """Properties over a grid such as `{"eta": (0, "3/2", 151)}`: one row for each point, ready for pandas.
+
+    A row's `status` is that of its weakest answer, or `singular`.
+    """
+    names = show.split(",") if isinstance(show, str) else list(show)
+    statuses = ["exact", "rounded", "approximate", "bounded", "numerical"]
+
+    def row(point: dict[str, Any]) -> dict[str, Any]:
+        answers = point.get("properties", {})
+        status = max((answer["status"] for answer in answers.values()), key=statuses.index, default="singular")
+        values = {name: value_of(value) for name, value in point["parameters"].items()}
+        return values | {name: value_of(answers[name]) if answers else None for name in names} | {"status": status}
+
+    table = _execute(partial(_open, "sweep", load(family), _entries.grids(grid), names, exact), executor)
+    return [row(point) for point in json.loads(table)["points"]]
+
+
+def optimize(
+    family: MethodLike,
+    maximize: str | None = None,
+    *,
+    minimize: str | None = None,
+    require: Mapping[str, Any] | None = None,
+    prove: bool = False,
+    seed: int = 1,
+    starts: int | None = None,
+    executor: Executor | None = None,
+) -> Finding:
+    """The best member of a family that meets the claims in `require`."""
+    if (maximize is None) == (minimize is None):
+        raise _core.KuttaError("give either `maximize` or `minimize`")
+    goal = (maximize or minimize, minimize is None, _entries.settings(require or {}), prove)
+    return _finding(_execute(partial(_open, "optimize", load(family), *goal, (seed, starts)), executor))
+
+
+def design(
+    what: str,
+    *,
+    order: int,
+    stages: int | None = None,
+    steps: int | None = None,
+    implicit: bool = False,
+    downwind: bool = False,
+    region: str | Iterable[complex] = "real",
+    seed: int = 1,
+    starts: int | None = None,
+    executor: Executor | None = None,
+) -> Finding:
+    """An optimal `ssp-rk`, `ssp-multistep`, `threshold` or `stability-polynomial`.
+
+    The last takes a `region`: `real`, `imaginary`, `disc`, or eigenvalues.
+    """
+    if what == "ssp-multistep" and steps is not None:
+        return _finding(_core.design_multistep(steps, order, implicit, downwind))
+    if stages is not None and not downwind:
+        if what == "ssp-rk":
+            return _finding(_execute(partial(_open, "design", stages, order, implicit, (seed, starts)), executor))
+        if what == "threshold" and not implicit:
+            return _finding(_core.design_threshold(stages, order))
+        if what == "stability-polynomial" and not implicit:
+            shape = region if isinstance(region, str) else "\n".join(f"{z.real} {z.imag}" for z in map(complex, region))
+            return _finding(_core.design_polynomial(stages, order, shape))
+    raise _core.KuttaError(
+        "design takes ssp-rk (stages, implicit), ssp-multistep (steps, implicit, downwind), "
+        "threshold (stages) or stability-polynomial (stages, region)"
+    )

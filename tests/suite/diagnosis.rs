@@ -1,0 +1,101 @@
+//! Finding, naming and repairing faults.
+
+use kutta::Kind;
+
+use crate::support::*;
+
+fn check(file: &str, claim: &str) -> serde_json::Value {
+    piped(&["check", "-", "--claim", claim, "--format", "json"], file).json()["files"][0].clone()
+}
+
+/// The name and the place in a Butcher file of each quoted or bare entry of `A` and `b`.
+fn entries(file: &str) -> Vec<(String, std::ops::Range<usize>)> {
+    let mut found = Vec::new();
+    for key in ["A", "b"] {
+        let start = file.find(&format!("\n{key} = [")).unwrap() + 6;
+        let (mut depth, mut row, mut column, mut from, mut is_quoted) = (1, 0, 0, start, false);
+        for (i, c) in file.char_indices().skip_while(|&(i, _)| i < start) {
+            is_quoted ^= c == '"';
+            if !is_quoted && "[],".contains(c) {
+                if !file[from..i].trim().is_empty() {
+                    column += 1;
+                    found.push((
+                        if key == "A" { format!("A[{row},{column}]") } else { format!("b[{column}]") },
+                        from..i,
+                    ));
+                }
+                from = i + 1;
+                depth += i32::from(c == '[') - i32::from(c == ']');
+                (row, column) = if c == '[' { (row + 1, 0) } else { (row, column) };
+                if depth == 0 {
+                    break;
+                }
+            }
+        }
+    }
+    found
+}
+
+#[test]
+fn a_random_slip_is_among_the_first_three_suspects() {
+    let (mut rng, mut total, mut missed) = (fastrand::Rng::with_seed(7), 0, Vec::new());
+    for (name, method) in catalogue().into_iter().filter(|(_, method)| method.kind() == Kind::RungeKutta) {
+        let order = of(&method, "order").to_f64().unwrap();
+        let file = method.to_toml();
+        for _ in 0..if order >= 4.0 { 2 } else { 0 } {
+            let (entry, place) = rng.choice(entries(&file)).unwrap();
+            let old = file[place.clone()].trim().trim_matches('"');
+            let slips =
+                [format!("({old}) + 1/{}", 10u32.pow(rng.u32(1..5))), format!("-({old})"), format!("10*({old})")];
+            let slip = &slips[if old == "0" { 0 } else { rng.usize(0..3) }];
+            let wrong = format!("{}\"{slip}\"{}", &file[..place.start], &file[place.end..]);
+            let report = check(&wrong, &format!("order={order}"));
+            let is_broken = answer(&wrong, "order").to_f64() != Some(order);
+            assert!(!is_broken || report["ok"] == false, "{name}: {entry}");
+            total += usize::from(is_broken);
+            if is_broken
+                && !report["suspects"].as_array().unwrap().iter().take(3).any(|suspect| suspect["entry"] == entry)
+            {
+                missed.push(format!("{name}: {entry} = {slip}"));
+            }
+        }
+    }
+    assert!(total > 50 && 20 * missed.len() <= total, "of {total}: {missed:#?}");
+}
+
+#[test]
+fn mix_ups_are_named() {
+    let heun =
+        |a: &str, b: &str, b_hat: &str| format!("{}b_hat = {b_hat}\n[claims]\nembedded_order = 1", runge_kutta(a, b));
+    for (file, remark) in [
+        (heun("[[], [1]]", "[1, 0]", "['1/2', '1/2']"), "swapped"),
+        (heun("[[], [1]]", "['1/2', '1/2']", "['-1/2', '1/2']"), "differences"),
+        (heun("[[0, '2/3'], []]", "['1/4', '3/4']", "[1, 0]"), "transposed"),
+        (heun("[[], [3]]", "[2, 5]", "[4, 4]"), "no single entry"),
+    ] {
+        assert!(check(&file, "order=2")["diagnosis"].to_string().contains(remark), "{remark}");
+    }
+}
+
+#[test]
+fn a_table_under_a_wrong_name_is_recognised() {
+    let file = format!("name = 'Ralston'\n{}", runge_kutta("[[], ['1/3'], [0, '2/3']]", "['1/4', 0, '3/4']"));
+    assert!(piped(&["analyze", "-"], &file).ok().contains("This is heun33"));
+    let comparison = line("compare rk4 rk38").ok();
+    assert!(comparison.contains("\n* A[2,1]") && comparison.contains("\n  order"), "{comparison}");
+}
+
+#[test]
+fn repair_restores_digits_and_fractions() {
+    let rounded = |name: &str, digits: u32| line(&format!("convert {name} --to python --digits {digits}")).ok();
+    let polished = piped(&["repair", "-", "--digits", "40"], &rounded("ssp54", 10)).ok();
+    piped(&["check", "-", "--digits", "39", "--claim", "order=4", "--claim", "ssp_coefficient=1.50818"], &polished)
+        .ok();
+    expect_near("ssp_coefficient_as_written", 1e-8, &[(&polished, 1.50818005)]);
+    let recovered = piped(&["repair", "-"], &rounded("ssp104", 15)).ok();
+    expect("ssp_coefficient_as_written", &[(&recovered, "6")]);
+    let gauss = method(&piped(&["repair", "-", "--digits", "50"], &rounded("gauss:3", 12)).ok());
+    assert_eq!((gauss.digits(), of(&gauss, "order").to_f64()), (Some(50), Some(6.0)));
+    let wrong = format!("{}[claims]\norder = 2", runge_kutta("[[], [1]]", "['1/2', '1/3']"));
+    piped(&["repair", "-"], &wrong).refused(&["more than rounding"]);
+}
