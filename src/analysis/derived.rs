@@ -153,7 +153,10 @@ pub(super) fn e_polynomial(_: &Analysis, f: &RationalFunction) -> Answer {
 
 pub(super) fn real_interval(analysis: &Analysis, f: &RationalFunction) -> Answer {
     match analysis.scheme() {
-        Scheme::RungeKutta(method) if !f.is_exact() => one_step::rounded_real_interval(&method.tableau, f).into(),
+        // However uncertain the end is, it is a better answer than 0.
+        Scheme::RungeKutta(method) if !f.is_exact() => {
+            one_step::rounded_real_interval(&method.tableau, f).map_or(Value::Infinite, Value::Number).into()
+        }
         _ => one_step::real_interval(f).into(),
     }
 }

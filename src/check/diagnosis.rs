@@ -42,11 +42,7 @@ pub(super) fn diagnose(method: &Method, goals: Goals, meets_all: &(dyn Fn(&Metho
         .find(|(_, variant)| meets_all(variant))
         .map_or_else(Vec::new, |(remark, _)| vec![remark.into()]);
     if meets(method, goals) {
-        remarks.extend(
-            remarks
-                .is_empty()
-                .then(|| "the claimed order conditions hold, so no entry is suspected: check the claim itself".into()),
-        );
+        remarks.extend(remarks.is_empty().then(|| "the order conditions hold, so they point to no entry".into()));
         return Diagnosis { suspects: Vec::new(), remarks };
     }
     let Some(mut found) = Search::new(method, goals).map(|search| search.suspects()) else {

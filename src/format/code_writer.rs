@@ -90,6 +90,10 @@ pub(crate) fn write(method: &Method, language: Language, digits: Option<usize>) 
         (Language::Latex, Scheme::RungeKutta(scheme)) => {
             text += &butcher_array(&arrays, scheme.nodes().iter().map(number).collect())
         }
+        (_, Scheme::RungeKutta(scheme)) if scheme.c.is_none() => {
+            let nodes = Array::vector("c", scheme.nodes()).map(number);
+            text.extend(arrays.iter().chain([&nodes]).map(|array| language.array(array, count)))
+        }
         _ => text.extend(arrays.iter().map(|array| language.array(array, count))),
     }
     Ok(text)

@@ -19,6 +19,8 @@ const POSITIVE: f64 = -1e-8;
 const VARIATION_NOISE: f64 = 1e-10;
 /// Errors below this are rounding, or the reference's own.
 const RESOLVED: f64 = 3e-12;
+/// A step that changes the observed order by more than this, after a steadier one, has met rounding.
+const UNSTEADY: f64 = 0.5;
 
 /// A problem with its reference solution, which is computed when first needed.
 pub(crate) struct Experiment {
@@ -131,12 +133,22 @@ impl Experiment {
     pub(crate) fn convergence(&self, setup: &Setup, steps: usize) -> Result<Json> {
         let runs = self.refinements(setup, steps, 5)?;
         let order = |k: usize| Some((runs[k.checked_sub(1)?].1? / runs[k].1.filter(|&error| error > RESOLVED)?).log2());
+        let orders: Vec<f64> = (0..runs.len()).filter_map(order).collect();
+        let is_near_rounding = runs.iter().filter_map(|run| run.1).any(|error| error < 100.0 * RESOLVED);
+        let observed = match orders[..] {
+            [.., first, second, last]
+                if is_near_rounding && (second - first).abs() < UNSTEADY && (last - second).abs() > UNSTEADY =>
+            {
+                Some(second)
+            }
+            _ => orders.last().copied(),
+        };
         let row = |k: usize| json!({"steps": steps << k, "time_error_l2": runs[k].1, "order": order(k)});
         let methods = [Some(&setup.method), setup.splitting.as_ref()].into_iter().flatten();
         let proved =
             methods.map(|method| Analysis::new(method).order().order).chain(setup.splitting.iter().map(|_| 2)).min();
         Ok(
-            json!({"runs": (0..runs.len()).map(row).collect::<Json>(), "observed_order": (0..runs.len()).rev().find_map(order), "proved_order": proved}),
+            json!({"runs": (0..runs.len()).map(row).collect::<Json>(), "observed_order": observed, "proved_order": proved}),
         )
     }
 

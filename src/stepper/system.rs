@@ -5,6 +5,8 @@ use super::problem::{Problem, Term};
 
 /// Larger factorisations are refused: this many entries take 1.6 GB.
 const MOST_ENTRIES: usize = 200_000_000;
+/// Multiplications in one factorisation: a dense matrix of about 1,600 rows.
+const MOST_WORK: usize = 4_000_000_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Work {
@@ -69,7 +71,10 @@ pub(super) trait Stepper {
 
 /// Resets `matrix`, unless it would be too large.
 pub(super) fn allocate(matrix: &mut Banded, n: usize, band: usize) -> Step {
-    (n * (3 * band.min(n) + 1) <= MOST_ENTRIES).then(|| matrix.reset(n, band)).ok_or(Failure::TooLarge)
+    let width = band.min(n);
+    (n * (3 * width + 1) <= MOST_ENTRIES && n * width * width <= MOST_WORK)
+        .then(|| matrix.reset(n, band))
+        .ok_or(Failure::TooLarge)
 }
 
 /// A Jacobian by central differences, a few columns at a time.

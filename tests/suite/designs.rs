@@ -80,5 +80,5 @@ fn stability_polynomials() {
     // One stage leaves no choice: |1 + h(-1 + i)| = 1 at h = 1.
     let arguments = ["design", "stability-polynomial", "--stages", "1", "--order", "1", "--eigenvalues", "-", "--json"];
     let found = piped(&arguments, "-1 + i\n").json();
-    assert_eq!(number(&found["properties"]["critical_step_size"]["value"]), 1.0);
+    assert_eq!(number(&found["properties"]["step_size"]["value"]), 1.0);
 }

@@ -41,7 +41,7 @@ fn a_random_slip_is_among_the_first_three_suspects() {
     let (mut rng, mut total, mut missed) = (fastrand::Rng::with_seed(7), 0, Vec::new());
     for (name, method) in catalogue().into_iter().filter(|(_, method)| method.kind() == Kind::RungeKutta) {
         let order = of(&method, "order").to_f64().unwrap();
-        let file = method.to_toml();
+        let file = line(&format!("convert {name} --to toml")).ok().split("[claims]").next().unwrap().to_string();
         for _ in 0..if order >= 4.0 { 2 } else { 0 } {
             let (entry, place) = rng.choice(entries(&file)).unwrap();
             let old = file[place.clone()].trim().trim_matches('"');

@@ -79,7 +79,7 @@ fn what_is_unclear_is_refused() {
         piped(&["analyze", "-"], text).refused(&[message]);
     }
     let deep = format!("A = {}1{}\nb = [1]", "[".repeat(50_000), "]".repeat(50_000));
-    piped(&["analyze", "-"], &deep).refused(&["nested"]);
+    piped(&["analyze", "-"], &deep).refused(&["<stdin>:1:8"]);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn written_code_reads_back() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
     // 1/2 - sqrt(3)/6 = 0.21132486540518711774542560974902...
-    assert!(line("convert gauss:2 --to c --digits 25").ok().contains("0.2113248654051871177454256,"));
+    assert!(line("convert gauss:2 --to c --digits 25").ok().contains("0.2113248654051871177454256L,"));
 }
 
 /// A MAT file with one compressed element.

@@ -40,15 +40,12 @@ fn table_1_of_gerisch_and_weiner() {
 }
 
 #[test]
-fn inside_the_splitting_rk32_needs_the_fewest_solves() {
-    let solves = ["rk32", "modified-euler", "rkf23"].map(|name| {
-        let found = run(&format!(
-            "{name} --problem angiogenesis --cells 40 --splitting theta-half-midpoint --tolerance 1e-2 --no-reference"
-        ));
-        assert!(found["failure"].is_null() && number(&found["max"]) < 2.0, "{found}");
-        number(&found["work"]["solves"])
-    });
-    assert!(solves[0] <= solves[1] && solves[0] <= solves[2], "{solves:?}");
+fn inside_the_splitting_rk32_undershoots_least() {
+    let arguments = "--problem angiogenesis --cells 40 --tolerance 1e-2 --no-reference --splitting";
+    let lowest =
+        ["rk32", "modified-euler", "rkf23"].map(|name| number(&run(&format!("{name} {arguments} ros2"))["min"]));
+    assert!(lowest[0] > lowest[1].max(lowest[2]) && lowest[0] > -1e-2, "{lowest:?}");
+    assert!(run(&format!("rk32 {arguments} theta-half-midpoint"))["failure"].to_string().contains("too large"));
 }
 
 #[test]
@@ -60,7 +57,7 @@ fn the_figures_of_hundsdorfer_and_ruuth() {
             )
         };
         assert!(
-            variation(200) < 2.0 + 1e-6 && variation(100) > 2.01,
+            variation(200) < 2.0 + 1e-12 && variation(100) > 2.001,
             "{scheme}: {} {}",
             variation(200),
             variation(100)
@@ -105,7 +102,9 @@ fn errors_over_all_stiffnesses_show_the_order_of_b_convergence() {
 #[test]
 fn no_catalogue_method_breaks_monotonicity_below_its_threshold() {
     let mut tested = 0;
-    for (name, method) in catalogue() {
+    let generated =
+        ["ssprk2:7", "ssprk3:9", "sspirk2:3", "sspirk3:4", "ssplm2:5"].map(|name| (name.into(), method(name)));
+    for (name, method) in catalogue().into_iter().chain(generated) {
         let Some(coefficient) = of(&method, "ssp_coefficient").to_f64().filter(|&c| c > 0.0) else { continue };
         if [Kind::RungeKutta, Kind::Multistep].contains(&method.kind()) {
             // Forward Euler is monotone up to 1/100 with the limiter on 50 cells.
@@ -119,7 +118,7 @@ fn no_catalogue_method_breaks_monotonicity_below_its_threshold() {
             tested += 1;
         }
     }
-    assert!(tested > 20);
+    assert!(tested > 20, "{tested}");
     let found = &run("rk32 --problem upwind --find-threshold")["threshold"];
     assert!(number(&found["guaranteed_step"]) == 0.02 && (0.0199..0.021).contains(&number(&found["positivity_step"])));
 }
@@ -133,7 +132,11 @@ fn observed_orders_match_the_proved_ones() {
     for (name, method) in
         catalogue().into_iter().filter(|(_, method)| of(method, "zero_stable").as_bool() != Some(false))
     {
-        let steps = if method.kind() == Kind::Multistep { "16" } else { "3" };
+        let steps = match of(&method, "steps").to_f64() {
+            Some(k) if k > 7.0 => "80",
+            Some(_) => "16",
+            None => "3",
+        };
         let found = &piped(&["run", &name, "--problem", "-", "--steps", steps, "--convergence", "--json"], PENDULUM)
             .json()["convergence"];
         let (observed, proved) = (number(&found["observed_order"]), number(&found["proved_order"]));

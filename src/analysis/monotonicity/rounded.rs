@@ -21,7 +21,9 @@ impl Conditions<Number> {
     /// Interval elimination would lose a factor 2 for each stage. Instead, with `M = (I + rK)⁻¹`, a
     /// change of the table changes `X` by `M (δC - r δK (X + δX))`, which is sharp to first order.
     pub(crate) fn enclosure(&self, r: &Rational) -> Option<Matrix<Ball>> {
-        let precision = (2 * self.bits() + 64) as u64 + 3 * self.k.height() as u64;
+        // The elimination itself loses up to a factor `8r` for each stage.
+        let loss = 3 + Magnitude::of(r).log2().max(0) as u64;
+        let precision = (2 * self.bits() + 64) as u64 + loss * self.k.height() as u64;
         let (balls, r) = (self.map(|x| x.value.enclosure(precision)), Ball::around(r, precision));
         let x = balls.at(&r)?;
         let m = balls.slope_matrix(&x).pencil(&-&r).map(Ball::size);

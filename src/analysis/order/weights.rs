@@ -80,19 +80,40 @@ impl<T: Ring> Conditions<T> {
     }
 }
 
-/// One lazily computed vector for each tree.
-struct Memo<T>([OnceLock<Vec<OnceLock<Vec<T>>>>; TREE_ORDER + 1]);
+/// One lazily computed value for each tree.
+struct Memo<T>([OnceLock<Vec<OnceLock<T>>>; TREE_ORDER + 1]);
 
 impl<T> Memo<T> {
     fn new() -> Self {
         Self([const { OnceLock::new() }; TREE_ORDER + 1])
     }
 
-    fn slot(&self, forest: &Forest, id: TreeId) -> &OnceLock<Vec<T>> {
+    fn slot(&self, forest: &Forest, id: TreeId) -> &OnceLock<T> {
         let order = usize::from(id.order);
         &self.0[order].get_or_init(|| forest.level(order).iter().map(|_| OnceLock::new()).collect())[id.index as usize]
     }
 }
+
+/// The part of a tree next to its root, as the `row` with `Φ = row · K(the rest)`.
+///
+/// A large tree is a small context around a small rest. Both are shared by many trees, which then
+/// cost one scalar product each.
+struct Context<T> {
+    row: Vec<T>,
+    /// With one more branch beside the rest, and with one more trunk beneath it.
+    beside: Memo<Self>,
+    beneath: Memo<Self>,
+}
+
+impl<T> Context<T> {
+    fn new(row: Vec<T>) -> Self {
+        Self { row, beside: Memo::new(), beneath: Memo::new() }
+    }
+}
+
+/// The most vertices in a context, and in a rest that is not worth splitting further.
+const CONTEXT_ORDER: u8 = 6;
+const REST_ORDER: u8 = 8;
 
 /// A row without its zeros.
 type SparseRow<T> = Vec<(usize, T)>;
@@ -103,8 +124,9 @@ pub(crate) struct Weights<T> {
     sparse: Vec<Vec<SparseRow<T>>>,
     /// `bₖᵀ Aₘ`. It spares the stages of the trees one order below the highest, which are most of them.
     outer: Vec<Vec<OnceLock<Vec<T>>>>,
-    slopes: Memo<T>,
-    stages: Memo<T>,
+    slopes: Memo<Vec<T>>,
+    stages: Memo<Vec<T>>,
+    root: Context<T>,
 }
 
 impl<T: Ring> Weights<T> {
@@ -117,6 +139,7 @@ impl<T: Ring> Weights<T> {
             outer: terms.iter().map(|_| terms.iter().map(|_| OnceLock::new()).collect()).collect(),
             slopes: Memo::new(),
             stages: Memo::new(),
+            root: Context::new(terms[0].b.clone()),
             conditions,
         }
     }
@@ -160,8 +183,30 @@ impl<T: Ring> Weights<T> {
         })
     }
 
+    /// Φ(t) of a Runge–Kutta method, by moving the smaller half of each Butcher product into the context.
+    fn weight_in_context(&self, id: TreeId) -> T {
+        let (mut context, mut rest) = (&self.root, id);
+        while let Some((trunk, branch)) = self.forest.tree(rest).split
+            && rest.order > REST_ORDER
+            && id.order - trunk.order.max(branch.order) <= CONTEXT_ORDER
+        {
+            let (a, row) = (&self.conditions.terms[0].a, &context.row);
+            (context, rest) = if trunk.order <= branch.order {
+                let grow = || Context::new(a.applied_from_left(&hadamard(row, self.slopes(trunk))));
+                (context.beneath.slot(self.forest, trunk).get_or_init(grow), branch)
+            } else {
+                let grow = || Context::new(hadamard(row, self.stages(branch)));
+                (context.beside.slot(self.forest, branch).get_or_init(grow), trunk)
+            };
+        }
+        if rest == id { dot(&context.row, &self.fresh_slopes(id)) } else { dot(&context.row, self.slopes(rest)) }
+    }
+
     /// Φ(t).
     pub(crate) fn weight(&self, id: TreeId) -> T {
+        if self.conditions.theory == Theory::RungeKutta && id.order > REST_ORDER {
+            return self.weight_in_context(id);
+        }
         let terms = &self.conditions.terms;
         let add = |x: T, y: T| x.plus(&y);
         let term = |k: usize, id| match self.forest.only_child(id) {

@@ -23,7 +23,7 @@ struct Row {
 
 fn is_rule(line: &str) -> bool {
     line.chars().filter(|c| "-_=─━—═".contains(*c)).count() >= 2
-        && line.chars().all(|c| c.is_whitespace() || "-_=─━—═+|│┼┤├╋:,;".contains(c))
+        && line.chars().all(|c| c.is_whitespace() || "-_=─━—═+|│┼┤├╋┌┬┐└┴┘:,;".contains(c))
 }
 
 /// `None` for an empty cell, or a label of the weights.
@@ -104,10 +104,13 @@ pub(super) fn read(text: &Text) -> Result<Found> {
             is_ruled = true;
             return None;
         }
+        // A frame around the table is no rule inside it.
+        let is_framed = line.trim_start().starts_with(BARS) && line.matches(BARS).count() == 2;
+        let line = if is_framed { line.trim_start().trim_start_matches(BARS) } else { line };
         let bars = line.matches(BARS).count();
         let slices: Vec<&str> = match (separator, line.split_once(BARS)) {
             // A Markdown table.
-            _ if bars > 2 => line.trim().trim_matches('|').split(BARS).collect(),
+            _ if bars > 2 => line.trim().trim_matches(BARS).split(BARS).collect(),
             (_, Some((node, rest))) => [vec![node], split(text, rest, separator)].concat(),
             _ => split(text, line, separator),
         };

@@ -52,7 +52,8 @@ pub(super) fn split_at_blanks(code: &str, span: Range<usize>) -> Vec<Range<usize
 /// The inside of the bracket that opens at `open`, up to `end` at most.
 fn inside(code: &str, open: usize, end: usize) -> Result<Range<usize>> {
     let after = outermost(&code[open..end]).nth(1).map_or(end, |(i, _)| open + i);
-    let is_closed = after > open + 1 && code[..after].ends_with([')', ']', '}']);
+    let count = |brackets: [char; 3]| code[open..after].matches(brackets).count();
+    let is_closed = code[..after].ends_with([')', ']', '}']) && count(['(', '[', '{']) == count([')', ']', '}']);
     if is_closed { Ok(open + 1..after - 1) } else { Err(error!("this bracket is never closed").at(open..open + 1)) }
 }
 

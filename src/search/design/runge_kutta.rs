@@ -77,7 +77,14 @@ impl Design {
     fn polished(&self, x: &[f64]) -> Option<(Vec<Real>, bool)> {
         let polish = |negligible: &f64| {
             let start: Vec<f64> = x.iter().map(|&x| if x < *negligible { 0.0 } else { x }).collect();
-            let polished = self.equations.polish(&start, DIGITS + 8)?;
+            // A weight that the equations force to zero arrives there only to the working precision.
+            let is_noise = |x: &Real| x.to_f64().abs() < 10f64.powi(-(DIGITS as i32) - 4);
+            let polished: Vec<Real> = self
+                .equations
+                .polish(&start, DIGITS + 8)?
+                .into_iter()
+                .map(|x| if is_noise(&x) { Real::zero() } else { x })
+                .collect();
             (!polished.iter().any(Real::is_negative) && polished.last()?.to_f64() >= x.last()? * (1.0 - POLISH_LOSS))
                 .then_some(polished)
         };
