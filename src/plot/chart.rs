@@ -4,7 +4,7 @@ use kuva::plot::legend::LegendPosition;
 use kuva::plot::line::LineStyle;
 use kuva::plot::scatter::MarkerShape;
 use kuva::plot::{ColorMap, ContourPlot, LinePlot, ScatterPlot};
-use kuva::render::layout::Layout;
+use kuva::render::layout::{Layout, TickFormat};
 use kuva::render::plots::Plot;
 
 use crate::error::{Result, error};
@@ -167,7 +167,11 @@ impl Chart {
             layout = layout.with_x_axis_min(x.0).with_x_axis_max(x.1).with_y_axis_min(y.0).with_y_axis_max(y.1);
         }
         layout = if self.window.is_some() { layout.with_equal_aspect() } else { layout };
-        Ok((plots, if self.is_logarithmic { layout.with_log_scale() } else { layout }))
+        if self.is_logarithmic {
+            let power = || TickFormat::Custom(std::sync::Arc::new(|x| format!("{x:.0e}")));
+            layout = layout.with_log_scale().with_x_tick_format(power()).with_y_tick_format(power());
+        }
+        Ok((plots, layout))
     }
 
     pub(crate) fn svg(&self) -> Result<String> {

@@ -16,6 +16,8 @@ const BLOW_UP: f64 = 1e100;
 /// Unknowns times attempted steps that a reference solution may cost.
 const REFERENCE_WORK: u64 = 4_000_000_000;
 const MOST_ATTEMPTS: u64 = 5_000_000;
+/// Attempts times unknowns, so that a large problem gives up in reasonable time too.
+const ADAPTIVE_WORK: u64 = 500_000_000;
 /// Unknowns times stages.
 const MOST_VALUES: usize = 100_000_000;
 
@@ -113,17 +115,15 @@ impl Setup {
             (time, steps, is_wanted) = (t, steps + 1, observe(t, u));
             is_wanted.then_some(()).ok_or(Failure::StepTooSmall)
         };
+        let budget = (ADAPTIVE_WORK / u.len() as u64).clamp(2000, MOST_ATTEMPTS);
         let outcome = match stepping {
             Stepping::Constant(count, end) => (0..count).try_for_each(|n| {
                 let at = |n: usize| end * n as f64 / count as f64;
                 method.attempt(&mut system, at(n), end / count as f64, &mut u, None).and_then(|_| accept(at(n + 1), &u))
             }),
-            Stepping::Tolerance(tolerance) => Adaptive { method, tolerance, budget: MOST_ATTEMPTS }.run(
-                &mut system,
-                (0.0, problem.end_time()),
-                &mut u,
-                accept,
-            ),
+            Stepping::Tolerance(tolerance) => {
+                Adaptive { method, tolerance, budget }.run(&mut system, (0.0, problem.end_time()), &mut u, accept)
+            }
         };
         Ok(Solution { values: u, time, steps, work: system.work, failure: outcome.err().filter(|_| is_wanted) })
     }

@@ -6,6 +6,7 @@ use crate::support::*;
 fn designed(arguments: &str, property: &str) -> f64 {
     let file = line(&format!("design {arguments} -o -")).ok();
     piped(&["check", "-"], &file).ok();
+    assert!(!file.contains("\"-") || !arguments.starts_with("ssp-rk"), "{file}");
     answer(&file, property).to_f64().unwrap()
 }
 

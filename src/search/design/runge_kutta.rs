@@ -77,14 +77,7 @@ impl Design {
     fn polished(&self, x: &[f64]) -> Option<(Vec<Real>, bool)> {
         let polish = |negligible: &f64| {
             let start: Vec<f64> = x.iter().map(|&x| if x < *negligible { 0.0 } else { x }).collect();
-            // A weight that the equations force to zero arrives there only to the working precision.
-            let is_noise = |x: &Real| x.to_f64().abs() < 10f64.powi(-(DIGITS as i32) - 4);
-            let polished: Vec<Real> = self
-                .equations
-                .polish(&start, DIGITS + 8)?
-                .into_iter()
-                .map(|x| if is_noise(&x) { Real::zero() } else { x })
-                .collect();
+            let polished = self.equations.polish(&start, DIGITS + 8)?;
             (!polished.iter().any(Real::is_negative) && polished.last()?.to_f64() >= x.last()? * (1.0 - POLISH_LOSS))
                 .then_some(polished)
         };
@@ -117,8 +110,10 @@ impl Design {
                     .help("try more --starts, or more stages")
             })?;
         let form = self.equations.form(&x).expect("r is positive").map(|x| x.clone().into());
-        let mut finding =
-            Finding::of(designed(&name, folded(form).map(|x| x.value.clone()).into_table(), is_exact)?, &shown)?;
+        // A weight that the equations force to zero arrives there only to the working precision.
+        let is_noise = |x: &Real| !is_exact && x.to_f64().abs() < 10f64.powi(-(DIGITS as i32) - 4);
+        let form = folded(form).map(|x| if is_noise(&x.value) { Real::zero() } else { x.value.clone() });
+        let mut finding = Finding::of(designed(&name, form.into_table(), is_exact)?, &shown)?;
         let hits = points.iter().filter(|(other, _)| (other - score).abs() <= 1e-6 * score).count();
         finding.notes.push(format!(
             "The best of {} starts with seed {}; {hits} reached it. A better method may exist.",

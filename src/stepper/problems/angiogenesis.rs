@@ -69,8 +69,10 @@ impl Angiogenesis {
             slope[left + m - 1] -= 2.0 * (m * m) as f64 * u[left + m - 1];
         }
         for (k, (&n, &c)) in u[..half].iter().zip(&u[half..]).enumerate() {
-            slope[k] += GROWTH * n * (1.0 - n) * (c - GROWTH_THRESHOLD).max(0.0) - DEATH * n;
-            slope[half + k] -= c + UPTAKE * n * c / (1.0 + c);
+            // A negative density would grow without bound, and so hide by how much a method undershoots.
+            let living = n.max(0.0);
+            slope[k] += GROWTH * living * (1.0 - n) * (c - GROWTH_THRESHOLD).max(0.0) - DEATH * n;
+            slope[half + k] -= c + UPTAKE * living * c / (1.0 + c);
         }
     }
 }
