@@ -24,23 +24,19 @@ def to_sympy(expression: str) -> Any:
 
 
 class Irrational(float):
-    """A float that remembers its `exact` value. `sympy.sympify` converts that."""
+    """A float that remembers its `exact` value."""
 
     exact: str
 
-    def _sympy_(self) -> Any:
+    def to_sympy(self) -> Any:
         return to_sympy(self.exact)
-
-    to_sympy = _sympy_
 
 
 class Formula(str):
     """A function of `z` or of parameters, in the syntax of method files."""
 
-    def _sympy_(self) -> Any:
+    def to_sympy(self) -> Any:
         return to_sympy(str(self))
-
-    to_sympy = _sympy_
 
 
 def value_of(fields: dict[str, Any]) -> Any:

@@ -22,7 +22,7 @@ def test_properties_are_exact_values():
 
 
 def test_irrational_values_convert_to_sympy():
-    assert sympy.sympify(kutta.load("tr-bdf2", gamma=2 - sympy.sqrt(2)).ssp_coefficient) == 1 + sympy.sqrt(2)
+    assert kutta.load("tr-bdf2", gamma=2 - sympy.sqrt(2)).ssp_coefficient.to_sympy() == 1 + sympy.sqrt(2)
     x = kutta.load("rk4").answer("real_stability_interval").to_sympy()
     assert x == sympy.CRootOf(sympy.Poly([1, -4, 12, -24], sympy.Symbol("x")), 0)
     assert kutta.RungeKutta([[x]], [1]).coefficients()["A"][0][0] == pytest.approx(2.78529356)
