@@ -3,7 +3,7 @@
 pub(crate) const FILE_BYTES: usize = 16 << 20;
 /// What a compressed MAT file may unpack to.
 pub(crate) const UNPACKED_BYTES: usize = 64 << 20;
-/// Numbers in a file: a little more than two full matrices of the largest size.
+/// Numbers, names and brackets in a file: a little more than two full matrices of the largest size.
 pub(crate) const ENTRIES: usize = 2_100_000;
 /// Stages of a one-step method.
 pub(crate) const STAGES: usize = 1000;

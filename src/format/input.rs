@@ -60,6 +60,17 @@ impl Text {
         if is_damaged || content.contains('\0') {
             return Err(error!("`{path}` is not text in UTF-8, UTF-16 or Latin-1").help("save it as UTF-8"));
         }
+        // Parsers need a hundred bytes for each item, so they are counted first.
+        let starts_item = |(before, byte): &(u8, u8)| {
+            let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'.';
+            (is_part(byte) && !is_part(before))
+                || b"[{(".contains(byte)
+                || *byte >= 0xc0
+                || (byte == before && b",;&|\t".contains(byte))
+        };
+        if content.bytes().zip(content.bytes().skip(1)).filter(starts_item).count() > limits::ENTRIES {
+            return Err(error!("`{path}` has more than the limit of {} numbers, names and brackets", limits::ENTRIES));
+        }
         Ok(Self::new(path, &content))
     }
 

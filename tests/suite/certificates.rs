@@ -47,8 +47,3 @@ fn any_alteration_fails() {
     assert_eq!(piped(&["verify", "-"], &certificate.to_string().replace("\"order\":2", "\"order\":3")).status, 1);
     piped(&["verify", "-"], "{").refused(&["JSON"]);
 }
-
-#[test]
-fn a_certificate_of_format_1_stays_valid() {
-    assert!(line("verify tests/stored/rk32-certificate-1.json").ok().contains("order 2"));
-}

@@ -19,4 +19,5 @@ mod order;
 mod pictures;
 mod runs;
 mod stability;
+mod stored;
 mod support;

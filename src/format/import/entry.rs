@@ -57,6 +57,9 @@ const FRACTIONS: [(char, &str); 18] = [
 
 /// Reads the number that stands at `span`.
 pub(super) fn read(text: &str, span: Range<usize>, origin: Origin) -> Result<Expression> {
+    if text.len() > 20 * crate::limits::DIGITS {
+        return Err(error!("this entry is longer than the limit of {} characters", 20 * crate::limits::DIGITS).at(span));
+    }
     let plain = plain(&if text.contains('\\') { without_latex(text, 0) } else { text.into() }, origin);
     let mut expression = parse(&plain, span)?;
     unwrap(&mut expression, origin).map(|()| expression)

@@ -52,6 +52,12 @@ fn rows<'a>(
 ) -> Result<Vec<Row>> {
     let (mut rows, mut interruption): (Vec<Row>, _) = (Vec::new(), None);
     for (line, slices, has_bar, is_ruled) in lines {
+        let is_packed = slices.len() == 1 || rows.is_empty();
+        if !is_packed && slices.len().max(rows.len()) > limits::STAGES + 3 {
+            return Err(
+                error!("this table has more than the limit of {} stages", limits::STAGES).at(text.span_of(line))
+            );
+        }
         let cells: Vec<_> = slices.iter().map(|slice| cell(text, slice, has_decimal_commas)).collect();
         let (numbers, faults) = (
             cells.iter().filter(|cell| matches!(cell, Ok(Some(_)))).count(),

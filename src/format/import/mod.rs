@@ -10,6 +10,7 @@ mod literal;
 mod mat;
 mod roles;
 mod sections;
+mod shapes;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
