@@ -1,5 +1,6 @@
 """Seconds and peak memory, each measured in a process of its own."""
 
+import contextlib
 import json
 import multiprocessing
 import os
@@ -36,7 +37,8 @@ def _timed(prepare: Callable[..., Callable[[], object]], arguments: tuple[Any, .
     job, times = prepare(*arguments), list[float]()
     while len(times) < REPEATS and sum(times) < 3:
         start = time.perf_counter()
-        job()
+        with contextlib.redirect_stdout(None):
+            job()
         times.append(time.perf_counter() - start)
     return Measure(min(times), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 
@@ -86,8 +88,8 @@ class Kutta:
 
         return rows("A"), [x for row in rows("b") for x in row]
 
-    def designed(self, stages: int, starts: int) -> float:
-        """The SSP coefficient that so many starts reach at order 4."""
-        words = f"design ssp-rk --stages {stages} --order 4 --starts {starts} --json".split()
+    def designed(self, line: str) -> float:
+        """The SSP coefficient that a design command reaches."""
+        words = [*line.split(), "--json"]
         result = subprocess.run([self._paths["kutta"], *words], capture_output=True, text=True, check=False)
         return 0.0 if result.returncode else float(json.loads(result.stdout)["properties"]["ssp_coefficient"]["value"])

@@ -1,6 +1,5 @@
 """The same jobs in NodePy, kauri, SciPy and NumPy. Each function sets a job up and returns it."""
 
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -59,10 +58,10 @@ def sweep(side: int) -> Job:
     return lambda: [radius(x, y) for x in numpy.linspace(0.01, 0.74, side) for y in numpy.linspace(0.01, 0.49, side)]
 
 
-def multistart(stages: int, optimum: float, patience: float) -> Job:
+def multistart(stages: int, optimum: float, seeds: range) -> Job:
     """Random starts in the canonical Shu–Osher weights, as kutta's, until one reaches the optimum of order 4.
 
-    The Jacobian is exact, by complex steps in one batch. After `patience` seconds the search gives up.
+    The Jacobian is exact, by complex steps in one batch.
     """
     import numpy
     from scipy.optimize import minimize
@@ -87,9 +86,9 @@ def multistart(stages: int, optimum: float, patience: float) -> Job:
     ]  # fmt: skip
     bounds, slope = [(0, 1)] * (size - 1) + [(0.01, stages)], -numpy.eye(size)[-1]
 
-    def job() -> None:
-        random, start = numpy.random.default_rng(1), time.perf_counter()
-        while time.perf_counter() - start < patience:
+    def search(seed: int) -> None:
+        random = numpy.random.default_rng(seed)
+        while True:
             x = numpy.append(random.random(size - 1) / (rows + 1), 1.0)
             options = {"maxiter": 500, "ftol": 1e-10}
             found = minimize(
@@ -104,7 +103,7 @@ def multistart(stages: int, optimum: float, patience: float) -> Job:
             if found.x[-1] > optimum - 1e-5 and abs(residuals(found.x[None])).max() < 1e-8:
                 return
 
-    return job
+    return lambda: [*map(search, seeds)]
 
 
 def advection(cells: int, steps: int) -> Job:

@@ -15,6 +15,7 @@ import peers
 from measure import ROOT, Kutta, Measure, apart
 
 Row = tuple[str, ...]
+SEEDS = range(1, 9)
 CASES = ROOT.parent / "shared/cases"
 
 
@@ -52,15 +53,19 @@ def searches(kutta: Kutta, _: argparse.Namespace) -> Iterator[Row]:
         ours = kutta.command(f"sweep gerisch-weiner-quadrature {grids} --show ssp_coefficient").scaled(1e6 / side**2)
         yield ratio(f"A million points of a {side}² sweep", ours, "NodePy", theirs, 1000)
     for stages, optimum in [(5, 1.50818), (10, 6.0)]:
-        starts = next(n for n in range(1, 200) if kutta.designed(stages, n) > optimum - 1e-5)
-        ours = kutta.command(f"design ssp-rk --stages {stages} --order 4 --starts {starts}")
-        theirs = apart(peers.multistart, stages, optimum, 60.0)
+        lines = [f"design ssp-rk --stages {stages} --order 4 --seed {seed} --starts" for seed in SEEDS]
+        needed = [next(n for n in range(1, 200) if kutta.designed(f"{it} {n}") > optimum - 1e-5) for it in lines]
+        runs = [kutta.command(f"{line} {starts}") for line, starts in zip(lines, needed, strict=True)]
+        ours = Measure(sum(run.seconds for run in runs) / len(SEEDS), max(run.megabytes for run in runs))
+        theirs = apart(peers.multistart, stages, optimum, SEEDS).scaled(1 / len(SEEDS))
         yield ratio(f"Reaching the optimal SSP({stages},4)", ours, "SciPy's SLSQP", theirs, 20)
 
 
 def steps(kutta: Kutta, _: argparse.Namespace) -> Iterator[Row]:
     def step(method: str, problem: str, cells: int, count: int) -> Measure:
-        flags = f"--problem {problem} --cells {cells} --steps {count} --end {count / 4 / cells} --no-reference"
+        flags = (
+            f"--problem {problem} --cells {cells} --steps {count} --end {min(count / 4 / cells, 0.25)} --no-reference"
+        )
         return kutta.command(f"run {method} {flags}").scaled(1 / count)
 
     yield "Job", "kutta", "Peer", "Ratio", "Target"

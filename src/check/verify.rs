@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 
 use crate::format::expression::parse_whole;
 use crate::number::rational::power_of_ten;
-use crate::number::{Field, Matrix, Real, Ring, Signed, dot, hadamard};
+use crate::number::{Field, Matrix, Real, Ring, Signed, decimal, dot, hadamard};
 
 /// Beyond this order there are too many trees, and beyond this size too many entries.
 pub(super) const HIGHEST_ORDER: usize = 14;
@@ -51,6 +51,7 @@ pub(super) fn check(certificate: &Json) -> Checked<String> {
     let [residual, slack] = digits.map_or([Real::zero(), Real::zero()], |d| {
         [-(d as i64) / 2, 3 - d as i64].map(|power| power_of_ten(power).into())
     });
+    require(digits.is_none_or(|digits| digits >= 6), "fewer than 6 digits prove nothing")?;
     let size = method["b"].as_array().map_or(0, Vec::len);
     require((1..=LARGEST_SIZE).contains(&size), "the method has no weights, or too many")?;
     let b = list(&method["b"], size, number)?;
@@ -79,12 +80,14 @@ pub(super) fn check(certificate: &Json) -> Checked<String> {
         _ => return Err("the kind is neither runge-kutta nor multistep".into()),
     };
     require(certificate["order"] == order, &format!("the order is {order}"))?;
-    let within = digits.map_or_else(String::new, |digits| format!(", within the rounding of {digits} digits"));
+    let within = digits.map_or_else(String::new, |digits| {
+        format!(", within the rounding of {digits} digits and {} in each entry", slack.decimal(1))
+    });
     Ok(match lower.zip(upper) {
         Some((lower, upper)) => format!(
-            "order {order}, and an SSP coefficient C with {} <= C < that + {}{within}",
-            lower.decimal(15),
-            (upper - &lower).decimal(2)
+            "order {order}, and an SSP coefficient C with {} <= C < {}{within}",
+            decimal::below(&lower.bounds(128).0, 15),
+            decimal::above(&upper.bounds(128).1, 15)
         ),
         None => format!("order {order}, and an infinite SSP coefficient{within}"),
     })

@@ -55,6 +55,19 @@ fn write(q: &Rational, digits: usize, trim: bool) -> String {
     }
 }
 
+/// The nearest decimal of so many digits that is not below `q`, for printing an upper bound.
+pub(crate) fn above(q: &Rational, digits: usize) -> String {
+    let nearest = rounded(q, digits);
+    let step =
+        if nearest < *q { super::rational::power_of_ten(exponent(q) + 1 - digits as i64) } else { Rational::from(0) };
+    trimmed(&(nearest + step), digits)
+}
+
+/// The same for a lower bound that is not negative.
+pub(crate) fn below(q: &Rational, digits: usize) -> String {
+    above(&-q, digits).trim_start_matches('-').into()
+}
+
 /// `q` written out in full, if it is a terminating decimal of at most `limit` digits.
 pub(crate) fn terminating(q: &Rational, limit: usize) -> Option<String> {
     let scaled = if *q == 0 { q.clone() } else { q * power_of_ten(limit as i64 - 1 - exponent(q)) };

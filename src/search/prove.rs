@@ -177,7 +177,7 @@ impl Bound {
             bound.clone().and_then(|bound| crate::Answer::from(Value::Between(bound.clone(), Some(bound))).bounds());
         finding.fields.push(("upper_bound", json::number(as_float.map_or(f64::INFINITY, |(_, upper)| upper))));
         finding.fields.extend([("gap", json::number(gap)), ("proved_optimal", (*best == self.value).into())]);
-        let shown = bound.as_ref().map_or("inf".into(), short);
+        let shown = bound.as_ref().map_or("inf".into(), |bound| crate::number::decimal::above(bound, 9));
         finding.notes.push(match bound {
             _ if *best == self.value => format!("Proved optimal: no member has more than {shown}, {}.", self.argument),
             Some(_) => {

@@ -12,7 +12,7 @@ fn certificates_prove_the_known_values() {
         ("sspirk3:4", "order 3, and an SSP coefficient C with 6.87298334"),
         ("gauss:3", "order 6"),
         ("ssp54", "order 4, and an SSP coefficient C with 1.50818"),
-        ("shu-4-step", "order 2, and an SSP coefficient C with 0.6666"),
+        ("shu-4-step", "order 2, and an SSP coefficient C with 0.666666666666666 <= C < 0.666666666666667"),
     ] {
         let found = kutta::verify(&kutta::certify(&method(name)).unwrap()).unwrap();
         assert!(found.contains(statement), "{name}: {found}");
@@ -45,5 +45,6 @@ fn any_alteration_fails() {
         assert!(!is_evidence || !reason.contains("checksum"), "{path}: {reason}");
     }
     assert_eq!(piped(&["verify", "-"], &certificate.to_string().replace("\"order\":2", "\"order\":3")).status, 1);
+    assert!(kutta::verify(&certificate.to_string().replace("null", "3")).unwrap_err().message().contains("6 digits"));
     piped(&["verify", "-"], "{").refused(&["JSON"]);
 }

@@ -16,6 +16,9 @@ const LAYOUTS: &[&str] = &[
     r#"{"name": "x", "A": [[0, 0, 0], [0.5, 0, 0], [-1, 2, 0]], "b": ["1/6", "2/3", "1/6"]}"#,
     "\\begin{array}{r|ccc}\n0 & 0 & 0 & 0 \\\\\n\\frac12 & \\tfrac{1}{2} & 0 & 0 \\\\\n1 & -1 & 2 & 0 \\\\ \\hline\n3 & \\frac{1}{6} & \\frac{2}{3} & \\frac{1}{6}\n\\end{array}",
     "0 & \\\\\n\\frac{1}{2} & \\frac{1}{2} \\\\\n1 & -1 & 2 \\\\ \\hline\n & \\frac{1}{6} & \\frac{2}{3} & \\frac{1}{6}",
+    "\\begin{tabular}{c|ccc}\\toprule\n0 \\\\ 1/2 & 1/2 \\\\ % half\n1 & -1 & 2 \\\\ \\midrule % weights\nb^T & 1/6 & 2/3 & 1/6 \\\\ \\bottomrule\n\\end{tabular}",
+    "c,1,2,3\n0,0,0,0\n0.5,0.5,0,0\n1,-1,2,0\nweights,1/6,2/3,1/6\n",
+    "c,a1,a2,a3,b\n0,0,0,0,1/6\n0.5,0.5,0,0,2/3\n1,-1,2,0,1/6\n",
     "% Kutta\nA = [0, 0, 0;\n 1/2, 0, 0; ...\n -1 2 0];\nb = [1/6 2/3 1/6]';\n",
     "A = np.array([[0, 0, 0], [one/2, 0, 0], \\\n [-one, 2*one, 0]])\nb = np.array([one/6, 2*one/3, one/6])\n",
     "A = [[], [1/2], [-1, 2]]\nb = [1/6, 2/3, 1/6]\n",
@@ -57,8 +60,14 @@ fn every_layout_in_every_encoding_gives_the_same_method() {
 
 #[test]
 fn error_weights_and_radicals() {
-    for text in ["A = [0 0; 1 0]\nb = [1/2 1/2]\nbtilde = [-1/2 1/2]", "a[2,1]=1\nb[1]=1/2\nb[2]=1/2\nb*[1]=1"] {
-        assert_eq!(of(&Method::from_bytes(text.as_bytes()).unwrap(), "embedded_order").to_f64(), Some(1.0));
+    for (text, b_hat) in [
+        ("A = [0 0; 1 0]\nb = [1/2 1/2]\nbtilde = [-1/2 1/2]\nd = [7 8]", "[1, 0]"),
+        ("a[2,1]=1\nb[1]=1/2\nb[2]=1/2\nb*[1]=1", "[1, 0]"),
+        ("c,a1,a2\n0,0,0\n1,1,0\nb,0.5,0.5\nembedded,1,0", "[1, 0]"),
+        ("A = [0 0; 1 0]\nb = [1 0]\ne = [-1/2 1/2]", r#"["1/2", "1/2"]"#),
+    ] {
+        let file = Method::from_bytes(text.as_bytes()).unwrap().to_toml();
+        assert!(file.contains(&format!("b_hat = {b_hat}")), "{file}");
     }
     let gauss = "½−√3/6 | ¼  ¼−√3/6\n½+√3/6 | ¼+√3/6  ¼\n---\n | ½ ½\n";
     assert!(piped(&["check", "-", "--claim", "order=4"], gauss).ok().contains("read as a table"));

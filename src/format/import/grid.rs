@@ -26,10 +26,20 @@ fn is_rule(line: &str) -> bool {
         && line.chars().all(|c| c.is_whitespace() || "-_=─━—═+|│┼┤├╋┌┬┐└┴┘:,;".contains(c))
 }
 
+fn label(slice: &str) -> String {
+    slice.trim().to_lowercase().replace(['\\', '{', '}', '$', '_', ' ', ':', '^', '-', '"'], "")
+}
+
+fn names_weights(slice: &str) -> bool {
+    let label = label(slice);
+    (label.starts_with('b') && label.len() <= 4)
+        || ["hat", "star", "embed", "weight"].iter().any(|word| label.contains(word))
+}
+
 /// `None` for an empty cell, or a label of the weights.
 fn cell(text: &Text, slice: &str, has_decimal_commas: bool) -> Result<Option<Expression>> {
     let slice = slice.trim().trim_matches('"').trim();
-    let label = slice.to_lowercase().replace(['\\', '{', '}', '$', '_', ' ', ':', '^', '-'], "");
+    let label = label(slice);
     if ["", "b", "bt", "bhat", "hatb", "b̂", "b*", "bstar", "btilde", "e", "bi", "bj"].contains(&label.as_str())
         && !slice.starts_with('-')
     {
@@ -58,7 +68,15 @@ fn rows<'a>(
                 error!("this table has more than the limit of {} stages", limits::STAGES).at(text.span_of(line))
             );
         }
-        let cells: Vec<_> = slices.iter().map(|slice| cell(text, slice, has_decimal_commas)).collect();
+        let mut cells: Vec<_> = slices.iter().map(|slice| cell(text, slice, has_decimal_commas)).collect();
+        match slices.first() {
+            // A header may number the columns.
+            Some(first) if rows.is_empty() && label(first) == "c" => continue,
+            Some(first) if !rows.is_empty() && names_weights(first) && cells[1..].iter().all(Result::is_ok) => {
+                cells[0] = Ok(None)
+            }
+            _ => {}
+        }
         let (numbers, faults) = (
             cells.iter().filter(|cell| matches!(cell, Ok(Some(_)))).count(),
             cells.iter().filter(|cell| cell.is_err()).count(),
@@ -122,9 +140,25 @@ pub(super) fn read(text: &Text) -> Result<Found> {
         };
         Some((line, slices, (1..=2).contains(&bars), std::mem::take(&mut is_ruled)))
     });
-    let mut found = arrange(rows(text, parsed, has_decimal_commas)?)?;
+    let mut rows = rows(text, parsed, has_decimal_commas)?;
+    lines().take(1).for_each(|header| lower_weight_columns(&mut rows, &split(text, header, separator)));
+    let mut found = arrange(rows)?;
     found.notes.extend(has_decimal_commas.then(|| "decimal commas".into()));
     Ok(found)
+}
+
+/// Where a header names the last columns as weights, they become the last rows.
+fn lower_weight_columns(rows: &mut Vec<Row>, header: &[&str]) {
+    let (count, s) = (header.iter().rev().take_while(|name| names_weights(name)).count(), rows.len());
+    let fits =
+        (s + count..=s + count + 1).contains(&header.len()) && rows.iter().all(|row| row.cells.len() == header.len());
+    for _ in 0..if fits && s > 0 && count <= 2 { count } else { 0 } {
+        let (first, span) = (header.len() - count, rows[0].span.clone());
+        let cells = std::iter::repeat_n(None, first - s)
+            .chain(rows[..s].iter_mut().map(|row| row.cells.remove(first)))
+            .collect();
+        rows.push(Row { cells, has_bar: false, is_ruled: rows.len() == s, span });
+    }
 }
 
 fn split<'a>(text: &'a Text, line: &'a str, separator: Option<char>) -> Vec<&'a str> {
@@ -138,6 +172,16 @@ fn split<'a>(text: &'a Text, line: &'a str, separator: Option<char>) -> Vec<&'a 
 }
 
 pub(super) fn read_latex(text: &Text) -> Result<Found> {
+    // Blanks of the same length keep every entry in its place.
+    let uncommented = |line: &str| {
+        line.split_once('%').map_or(line.into(), |(code, rest)| code.to_string() + &" ".repeat(rest.len() + 1))
+    };
+    let content = text.content.split('\n').map(uncommented).collect::<Vec<String>>().join("\n");
+    let content = content
+        .replace("\\midrule", "\\hline  ")
+        .replace("\\toprule", "        ")
+        .replace("\\bottomrule", "           ");
+    let text = &Text { path: text.path.clone(), content };
     let content = text.content.as_str();
     let starts = || ["\\begin{array}", "\\begin{tabular}"].into_iter().flat_map(|start| content.match_indices(start));
     if let Some((second, start)) = starts().nth(1) {

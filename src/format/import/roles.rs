@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::shapes::{Roles, Shaped, filled, normalised};
 use super::{Found, Origin};
+use crate::analysis::Analysis;
 use crate::error::{Result, error};
 use crate::format::arrays::{self, counted};
 use crate::format::input::Text;
@@ -22,10 +23,10 @@ const NAMINGS: [[Names; 4]; 3] = [
         &["a", "amat", "matrix", "rka", "bt"],
         &["b", "weights", "bsol", "α", "rkb"],
         &["c", "nodes", "rkc"],
-        &["bhat", "bh", "bstar", "b̂", "bembed", "bembedded", "b2", "bs", "bp", "d", "αeest", "embedded"],
+        &["bhat", "bh", "bstar", "b̂", "bembed", "bembedded", "b2", "bs", "bp", "αeest", "embedded"],
     ],
     // Fehlberg's, as Feagin and many Fortran codes keep it.
-    [&["b", "beta", "β"], &["c"], &["a", "alpha", "α"], &["chat", "ch", "cstar", "d"]],
+    [&["b", "beta", "β"], &["c"], &["a", "alpha", "α"], &["chat", "ch", "cstar"]],
     [&["alpha"], &["beta"], &["gamma"], &["betastar", "betahat"]],
 ];
 const ERROR_WEIGHTS: Names = &["e", "btilde", "b̃", "tr", "err", "er", "error", "berr", "berror", "errorweights", "db"];
@@ -37,12 +38,15 @@ impl Roles {
             .ok_or_else(|| error!("no matrix was found").help("call it A, or name the layout with --from"))?;
         let (b, c, b_hat) = (self.take(weights, false)?, self.take(nodes, false)?, self.take(embedded, false)?);
         let errors = if b_hat.is_none() { self.take(ERROR_WEIGHTS, false)? } else { None };
+        // Beside error weights, `d` is the dense output.
+        let b_hat = if b_hat.is_none() && errors.is_none() { self.take(&["d"], false)? } else { b_hat };
+        self.error_weights = errors.as_ref().map(|errors| errors.name.clone());
         let roles = [
             (Some(&a), "the matrix"),
             (b.as_ref(), "the weights"),
             (c.as_ref(), "the nodes"),
             (b_hat.as_ref(), "the embedded weights"),
-            (errors.as_ref(), "the error weights b - b_hat"),
+            (errors.as_ref(), "the error weights"),
         ];
         let described: Vec<String> =
             roles.iter().filter_map(|(array, role)| Some(format!("{} for {role}", (*array)?.name))).collect();
@@ -170,9 +174,28 @@ fn stated<'a>(text: &'a Text, key: &str) -> Option<&'a str> {
     rest.trim_start_matches(['"', ' ']).split(|c: char| !c.is_alphanumeric() && c != '-').next()
 }
 
+/// Libraries store error weights with either sign. Only an embedded method of the higher order tells which.
+fn settle_sign(family: &mut Family, is_opposite_expected: bool) -> &'static str {
+    /// Beyond this, reading a file would cost as much as its analysis.
+    const MOST_STAGES: usize = 20;
+    let [b, b_hat] = ["b", "b_hat"].map(|key| family.table.get(key).expect("built with both").row(0).to_vec());
+    let mut opposite = family.clone();
+    let array = opposite.table.arrays.iter_mut().find(|array| array.key == "b_hat").expect("built with it");
+    *array = Array::vector("b_hat", arrays::differences(&b, &arrays::differences(&b_hat, &b)));
+    let order = |family: &Family| {
+        let method = (b.len() <= MOST_STAGES).then(|| family.method().ok())??;
+        Analysis::new(&method).property("embedded_order").ok()?.to_f64()
+    };
+    if (order(&opposite), is_opposite_expected) > (order(family), false) {
+        *family = opposite;
+        return "b_hat - b";
+    }
+    "b - b_hat"
+}
+
 /// The method, and a sentence on how the arrays were taken.
 pub(super) fn assign(found: Found, text: &Text, origin: Origin) -> Result<(MethodFile, String)> {
-    let mut roles = Roles { found, used: Vec::new() };
+    let mut roles = Roles { found, used: Vec::new(), error_weights: None };
     let has = |names: &[&str], is_matrix| roles.find(names, Some(is_matrix)).is_some();
     let kind = Kind::ALL
         .into_iter()
@@ -226,7 +249,12 @@ pub(super) fn assign(found: Found, text: &Text, origin: Origin) -> Result<(Metho
     if origin == Origin::Mat {
         family.assume_doubles();
     }
+    let sign = roles.error_weights.as_ref().map(|name| {
+        let is_scipy = origin == Origin::Python && name == "E" && roles.used.iter().any(|name| name == "B");
+        format!("{name} is taken as {}", settle_sign(&mut family, is_scipy))
+    });
     let how = notes
+        .chain(sign)
         .chain(matches!(family.digits, Some(Precision::Stated(_))).then(|| "its stated digits".into()))
         .collect::<Vec<_>>()
         .join("; ");

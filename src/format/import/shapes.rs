@@ -37,6 +37,8 @@ pub(super) fn filled(entries: &[Option<Expression>], length: usize) -> Vec<Expre
 pub(super) struct Roles {
     pub(super) found: Found,
     pub(super) used: Vec<String>,
+    /// The name of the error weights, if they gave `b_hat`.
+    pub(super) error_weights: Option<String>,
 }
 
 impl Roles {
