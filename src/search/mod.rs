@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::format::method_file::Claim;
 use crate::format::{json, report, toml_writer};
 use crate::method::Method;
-use crate::number::{Rational, Real, decimal, rational};
+use crate::number::{Real, decimal, rational};
 
 /// The method that a search ends with.
 pub(crate) struct Finding {
@@ -80,8 +80,4 @@ fn exact_json(x: &Real) -> Json {
 
 fn fractions_json(values: &[Real]) -> Json {
     values.iter().map(Real::to_string).collect()
-}
-
-fn short(q: &Rational) -> String {
-    decimal::trimmed(q, 9)
 }

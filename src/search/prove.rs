@@ -6,7 +6,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Finding, short};
+use super::Finding;
 use crate::analysis::answer::Value;
 use crate::analysis::generic::Generic;
 use crate::check::claim::Extended;

@@ -100,7 +100,7 @@ impl Region<'_> {
 fn divided(step: Answer, size: &Number) -> Answer {
     let (least, most) = size.value.bounds(96);
     match step.value {
-        Value::Number(h) => h.over(size).expect("positive").into(),
+        Value::Number(h) => Value::Number(h.over(size).expect("positive")).into(),
         Value::Between(lo, hi) => Value::Between(lo / most, hi.map(|hi| hi / least)).into(),
         other => other.into(),
     }
