@@ -1,11 +1,14 @@
 """The same jobs in NodePy, kauri, SciPy and NumPy. Each function sets a job up and returns it."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
 from measure import Tableau
 
 Job = Callable[[], object]
+# The seconds after which a multistart gives up on a seed.
+PATIENCE = 6
 
 
 def _nodepy(tableau: Tableau) -> Any:
@@ -87,8 +90,8 @@ def multistart(stages: int, optimum: float, seeds: range) -> Job:
     bounds, slope = [(0, 1)] * (size - 1) + [(0.01, stages)], -numpy.eye(size)[-1]
 
     def search(seed: int) -> None:
-        random = numpy.random.default_rng(seed)
-        while True:
+        random, start = numpy.random.default_rng(seed), time.perf_counter()
+        while time.perf_counter() - start < PATIENCE:
             x = numpy.append(random.random(size - 1) / (rows + 1), 1.0)
             options = {"maxiter": 500, "ftol": 1e-10}
             found = minimize(
