@@ -4,10 +4,14 @@ use std::fmt::{self, Display};
 
 use num_rational::BigRational;
 
-use crate::number::{Number, Rational, RationalFunction, Real, Ring, decimal, rational};
+use crate::method::Method;
+use crate::number::{Decided, Number, Rational, RationalFunction, Real, Ring, Swamped, Threshold, decimal, rational};
 
 /// Significant digits of a decimal in a report.
 pub(crate) const SHOWN_DIGITS: usize = 9;
+
+/// Bounds from a rounded table are given as a value and its uncertainty if they agree to this many bits.
+const NARROW_BITS: u32 = 6;
 
 /// How an answer is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,14 +19,16 @@ pub(crate) const SHOWN_DIGITS: usize = 9;
 pub enum Status {
     /// Proved for the coefficients as written.
     Exact,
-    /// True of a rounded table once what rounding can explain counts as zero.
+    /// True of the method that a rounded table stands for, if the equalities that hold to its precision are exact.
     Rounded,
-    /// The table meets its order conditions to fewer digits than it shows; the answer holds at those.
+    /// The same, but the table has fewer good digits than it shows, and is taken at those.
     Approximate,
     /// Proved to lie within [`Answer::bounds`].
     Bounded,
     /// Computed in floating point, without proof.
     Numerical,
+    /// Not decided, for the cause in [`Answer::reason`]. The answer has no value.
+    Undecided,
 }
 
 impl Status {
@@ -34,6 +40,7 @@ impl Status {
             Self::Approximate => "approximate",
             Self::Bounded => "bounded",
             Self::Numerical => "numerical",
+            Self::Undecided => "undecided",
         }
     }
 }
@@ -75,7 +82,7 @@ pub struct Answer {
     pub(crate) value: Value,
     pub(crate) status: Status,
     pub(crate) reason: Option<String>,
-    /// The digits to which an approximate table holds.
+    /// The good digits of a table that shows more.
     pub(crate) digits: Option<u32>,
 }
 
@@ -105,7 +112,7 @@ impl From<usize> for Answer {
 
 impl From<Number> for Answer {
     fn from(value: Number) -> Self {
-        Value::Number(if value.vanishes() { Number { value: Real::zero(), ..value } } else { value }).into()
+        Value::Number(value.centred()).into()
     }
 }
 
@@ -115,14 +122,38 @@ impl From<Real> for Answer {
     }
 }
 
-/// A threshold, which is infinite if nothing limits it.
-impl From<Option<Number>> for Answer {
-    fn from(limit: Option<Number>) -> Self {
-        limit.map_or_else(|| Value::Infinite.into(), Self::from)
+impl From<Threshold> for Answer {
+    fn from(threshold: Threshold) -> Self {
+        match threshold {
+            Threshold::Exact(x) => x.into(),
+            Threshold::Infinite => Value::Infinite.into(),
+            Threshold::Within(lower, None) if lower == 0 => Swamped.into(),
+            Threshold::Within(lower, upper) => Value::Between(lower, upper).into(),
+        }
+    }
+}
+
+impl From<Swamped> for Answer {
+    fn from(swamped: Swamped) -> Self {
+        Self::undecided(swamped.to_string())
     }
 }
 
 impl Answer {
+    /// For a property that has a value, which is not known.
+    pub(crate) fn undecided(reason: impl Into<String>) -> Self {
+        Self { status: Status::Undecided, ..Self::missing(reason) }
+    }
+
+    /// Named functions of `z`, if it is known which terms they have.
+    pub(crate) fn functions(functions: Vec<(String, RationalFunction)>) -> Decided<Self> {
+        for p in functions.iter().flat_map(|(_, f)| [&f.numerator, &f.denominator]) {
+            p.require_known_terms()?;
+        }
+        Ok(Value::Functions(functions).into())
+    }
+
+    /// For a property that this method does not have.
     pub(crate) fn missing(reason: impl Into<String>) -> Self {
         Self::from(Value::Missing).because(reason)
     }
@@ -149,25 +180,60 @@ impl Answer {
         note.into_iter().fold(self, Self::because)
     }
 
-    /// The least of some thresholds, with the reason of the one that sets it.
+    /// What is proved of an answer that is a threshold.
+    pub(crate) fn threshold(&self) -> Threshold {
+        match &self.value {
+            Value::Number(x) => x.clone().into(),
+            Value::Infinite => Threshold::Infinite,
+            Value::Between(lower, upper) => Threshold::Within(lower.clone(), upper.clone()),
+            _ => Threshold::unknown(),
+        }
+    }
+
+    /// The least of some thresholds, with the reason of the first whose upper bound is the least.
     pub(crate) fn least(answers: impl IntoIterator<Item = Self>) -> Self {
-        let ends = |answer: &Self| match &answer.value {
-            Value::Number(x) => (Some(x.value.clone()), Some(x.value.clone())),
-            Value::Between(lo, hi) => (Some(lo.clone().into()), hi.clone().map(Real::from)),
-            _ => (None, None),
-        };
-        let at_most = |x: &Option<Real>, y: &Option<Real>| y.is_none() || (x.is_some() && x <= y);
         let least = answers.into_iter().reduce(|first, second| {
-            let ((lo1, hi1), (lo2, hi2)) = (ends(&first), ends(&second));
-            if at_most(&hi1, &lo2) {
+            let (this, that) = (first.threshold(), second.threshold());
+            if this.is_at_most(&that) {
                 return first;
-            } else if at_most(&hi2, &lo1) {
+            } else if that.is_at_most(&this) {
                 return second;
             }
-            let lower = lo1.into_iter().chain(lo2).min().expect("neither is infinite").bounds(64).0;
-            Value::Between(lower, hi1.into_iter().chain(hi2).min().map(|x| x.bounds(64).1)).into()
+            let is_first =
+                Threshold::between(this.upper(), this.upper()).is_at_most(&Threshold::between(that.upper(), None));
+            let least = Self::from(this.min(that));
+            let reason = if is_first { first.reason } else { second.reason };
+            if least.status == Status::Undecided { least } else { least.noting(reason) }
         });
         least.unwrap_or_else(|| Value::Infinite.into())
+    }
+
+    /// The answer as one about a rounded table. `good_digits` are given if they are fewer than it shows.
+    pub(super) fn of_rounded_table(mut self, good_digits: Option<u32>) -> Self {
+        if let Value::Between(lower, Some(upper)) = &self.value
+            && self.threshold().is_accurate_to(NARROW_BITS)
+        {
+            (self.value, self.status) = (Value::Number(Number::between(lower, upper)), Status::Rounded);
+        }
+        if matches!(self.status, Status::Exact | Status::Rounded) {
+            self.status = if good_digits.is_some() { Status::Approximate } else { Status::Rounded };
+        }
+        Self { digits: good_digits, ..self }
+    }
+
+    /// Whether the table has the good digits that it needs for a claim to hold.
+    pub(crate) fn has_enough_digits(&self, method: &Method) -> bool {
+        self.digits.is_none() || self.digits >= method.precision.required()
+    }
+
+    /// How far the true value of a rounded table's answer can be from [`Answer::to_f64`].
+    pub fn uncertainty(&self) -> Option<f64> {
+        let Value::Number(x) = &self.value else { return None };
+        let conversion = (&x.value - Real::from(rational::from_f64(x.to_f64()))).size();
+        // Two digits, with room for a caller's own rounding in `value ± uncertainty`.
+        let room = x.value.size() * crate::number::Magnitude::new(1, -52);
+        let bound = (x.error() + conversion + room).to_rational();
+        (!x.is_exact()).then(|| decimal::above(&bound, 2).parse().map_or(f64::MAX, |x: f64| x.max(f64::MIN_POSITIVE)))
     }
 
     /// How the answer is known.
@@ -240,12 +306,15 @@ impl Display for Answer {
         f.pad(&match &self.value {
             Value::Boolean(value) => value.to_string(),
             Value::Count(n) => n.to_string(),
-            Value::Number(x) => self.exact_number().map_or_else(|| x.brief(), |x| Number::from(x).brief()),
+            Value::Number(x) => self.exact_number().map_or_else(|| with_uncertainty(x), |x| Number::from(x).brief()),
             Value::Infinite => "inf".into(),
-            Value::Between(lo, None) => format!("at least {}", shown(lo)),
+            Value::Between(lo, None) => format!("at least {}", decimal::below(lo, SHOWN_DIGITS)),
             Value::Between(lo, Some(hi)) => {
                 let common = (4..=SHOWN_DIGITS).rev().find(|&n| decimal::trimmed(lo, n) == decimal::trimmed(hi, n));
-                common.map_or_else(|| format!("{} to {}", shown(lo), shown(hi)), |n| decimal::padded(lo, n))
+                common.map_or_else(
+                    || format!("{} to {}", decimal::below(lo, SHOWN_DIGITS), decimal::above(hi, SHOWN_DIGITS)),
+                    |n| decimal::padded(lo, n),
+                )
             }
             Value::Float(x) => shown(&rational::from_f64(*x)),
             Value::Functions(functions) if functions.len() == 1 => functions[0].1.written_in("z"),
@@ -262,7 +331,18 @@ impl Display for Answer {
                     .map(|condition| format!("{condition} {} 0", [">=", "!=", "="][*relation as usize]));
                 lines.collect::<Vec<_>>().join("\n")
             }
+            Value::Missing if self.status == Status::Undecided => "undecided".into(),
             Value::Missing => "none".into(),
         })
     }
+}
+
+/// Nine digits if rounding leaves them intact. Otherwise the digits down to the uncertainty, and that.
+fn with_uncertainty(x: &Number) -> String {
+    if x.is_exact() || x.vanishes() == Ok(true) || x.good_digits(SHOWN_DIGITS + 1) > SHOWN_DIGITS {
+        return x.brief();
+    }
+    let (value, digits) = (x.value.approximation(64), x.good_digits(SHOWN_DIGITS) + 1);
+    let cut = Real::from(decimal::rounded(&value, digits)) - &x.value;
+    format!("{} ± {}", decimal::padded(&value, digits), decimal::above(&(x.error() + cut.size()).to_rational(), 2))
 }

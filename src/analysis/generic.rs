@@ -1,6 +1,6 @@
 //! What holds for a family with its parameters left free.
 
-use super::answer::{Answer, Relation, Status, Value};
+use super::answer::{Answer, Relation, Value};
 use super::monotonicity::conditions::Conditions as Monotonicity;
 use super::order::classical::is_within_reach;
 use super::order::formula::weight_formula;
@@ -11,7 +11,7 @@ use super::{Analysis, Part};
 use crate::error::{Result, error};
 use crate::method::{Family, Scheme, Table, Tableau};
 use crate::number::text::{bracketed, monomial, sum};
-use crate::number::{Field, Multivariate, Poly, Real, Ring, Symbolic, dot, hadamard};
+use crate::number::{Decided, Field, Multivariate, Poly, Real, Ring, Symbolic, all, any, dot, hadamard};
 
 /// The properties that depend on nothing but the stability function.
 const OF_THE_STABILITY_FUNCTION: [&str; 12] = [
@@ -28,6 +28,9 @@ const OF_THE_STABILITY_FUNCTION: [&str; 12] = [
     "dispersion_order",
     "dissipation_order",
 ];
+
+/// Said of an order that single members may exceed.
+const GENERIC: &str = "generic: every member has at least this, and single ones may have more";
 
 /// What only a family has, with labels.
 pub(crate) const FAMILY_PROPERTIES: [(&str, &str); 3] = [
@@ -110,18 +113,23 @@ impl Generic {
         if ["stages", "steps"].contains(&bare) || function.as_ref().is_some_and(|f| self.is_fixed(f)) {
             return self.member.property(name);
         }
-        let undecided = || Answer::missing("it is not decided for free parameters; use --set, sweep or optimize");
+        let undecided = || Answer::undecided("it is not decided for free parameters; use --set, sweep or optimize");
         let answer = self.compute(&scheme, bare, function).unwrap_or_else(undecided);
-        Ok(if self.member.method.digits().is_some() { Answer { status: Status::Rounded, ..answer } } else { answer })
+        Ok(if self.member.method.digits().is_some() { answer.of_rounded_table(None) } else { answer })
     }
 
     fn compute(&self, scheme: &Scheme<Symbolic>, name: &str, function: Option<Symbolic>) -> Option<Answer> {
-        let all_vanish = |differences: Vec<Symbolic>| differences.iter().all(Symbolic::vanishes);
+        let all_vanish = |differences: Vec<Symbolic>| all(differences.iter().map(Symbolic::vanishes));
         let differences = |x: &[Symbolic], y: &[Symbolic]| x.iter().zip(y).map(|(x, y)| x - y).collect::<Vec<_>>();
         Some(match (name, scheme) {
-            ("order", _) => Answer::from(self.order(scheme, false)?.0).because("for all parameters"),
-            ("w_order", Scheme::Rosenbrock(_) | Scheme::LinearlyImplicit(_)) => self.order(scheme, true)?.0.into(),
-            ("order_residuals", _) => Value::Conditions(Relation::Zero, self.order(scheme, false)?.1).into(),
+            ("order", _) => self.generic_order(scheme, false)?,
+            ("w_order", Scheme::Rosenbrock(_) | Scheme::LinearlyImplicit(_)) => self.generic_order(scheme, true)?,
+            ("order_residuals", _) => {
+                let written =
+                    |(name, residual): (String, Symbolic)| format!("{name}: {}", residual.written(&self.names));
+                Value::Conditions(Relation::Zero, self.order(scheme, false)?.1.into_iter().map(written).collect())
+                    .into()
+            }
             ("stability_function", _) => Value::Formula(self.written_in_z(&function?)).into(),
             ("excluded_parameters", _) => {
                 let factor = |p| Symbolic::written_as_factor(p, &self.names);
@@ -131,40 +139,63 @@ impl Generic {
             ("explicit", Scheme::Multistep(method)) => method.is_explicit().into(),
             ("explicit", Scheme::RungeKutta(method)) => method.tableau.is_explicit().into(),
             ("row_sums", Scheme::RungeKutta(method)) => {
-                all_vanish(differences(&method.nodes(), &method.tableau.nodes())).into()
+                all_vanish(differences(&method.nodes(), &method.tableau.nodes())).ok()?.into()
             }
             ("row_sums", Scheme::Additive(parts)) => {
-                parts.iter().all(|part| all_vanish(differences(&part.nodes(), &part.tableau.nodes()))).into()
+                all(parts.iter().map(|part| all_vanish(differences(&part.nodes(), &part.tableau.nodes())))).ok()?.into()
             }
             ("stiffly_accurate", Scheme::RungeKutta(method)) => {
-                method.tableau.a.rows().iter().any(|row| all_vanish(differences(row, &method.tableau.b))).into()
+                any(method.tableau.a.rows().iter().map(|row| all_vanish(differences(row, &method.tableau.b))))
+                    .ok()?
+                    .into()
             }
-            ("stage_order", Scheme::RungeKutta(method)) => stage_order(&method.tableau).into(),
+            ("stage_order", Scheme::RungeKutta(method)) => {
+                Answer::from(stage_order(&method.tableau).ok()?).because(GENERIC)
+            }
             _ => return None,
         })
     }
 
-    /// The order that holds identically, and the residuals of the next one that do not vanish.
-    fn order(&self, scheme: &Scheme<Symbolic>, any_matrix: bool) -> Option<(usize, Vec<String>)> {
+    /// The order of every member if a condition of the next one fails for all, and otherwise that of most.
+    fn generic_order(&self, scheme: &Scheme<Symbolic>, any_matrix: bool) -> Option<Answer> {
+        let (order, residuals) = self.order(scheme, any_matrix)?;
+        let never_vanishes = |(_, residual): &(String, Symbolic)| {
+            let factors = residual.numerator.factors();
+            factors.iter().all(|factor| self.divisors.contains(factor))
+        };
+        Some(Answer::from(order).because(if residuals.iter().any(never_vanishes) {
+            "for all parameters"
+        } else {
+            GENERIC
+        }))
+    }
+
+    /// The order that holds identically, and the named residuals of the next one that do not vanish.
+    fn order(&self, scheme: &Scheme<Symbolic>, any_matrix: bool) -> Option<(usize, Vec<(String, Symbolic)>)> {
         if let Scheme::Multistep(method) = scheme {
             let constant = |q| Symbolic::sum(&defect_terms(method, q)).over(&Symbolic::factorial(q)).expect("positive");
-            let q = (0..=2 * method.steps() + 1).find(|&q| !constant(q).vanishes())?;
-            return Some((q.max(1) - 1, vec![format!("C_{q}: {}", constant(q).written(&self.names))]));
+            let q = (0..=2 * method.steps() + 1).find(|&q| constant(q).vanishes() != Ok(true))?;
+            constant(q).vanishes().ok()?;
+            return Some((q.max(1) - 1, vec![(format!("C_{q}"), constant(q))]));
         }
         let conditions = Conditions::of(scheme)?;
         let weights =
             Weights::new(if any_matrix { Conditions { theory: Theory::AnyMatrix, ..conditions } } else { conditions });
-        (1..).take_while(|&order| is_within_reach(&weights.conditions, order)).find_map(|order| {
-            let residual = |id| {
+        for order in (1..).take_while(|&order| is_within_reach(&weights.conditions, order)) {
+            let mut residuals = Vec::new();
+            for id in weights.forest.ids(order) {
                 let density = weights.forest.tree(id).density;
-                let residual =
-                    Some(weights.residual(id) * Symbolic::ratio(1, density)).filter(|residual| !residual.vanishes())?;
-                let formula = weight_formula(weights.conditions.theory, weights.forest, id);
-                Some(format!("{formula} - {}: {}", Real::ratio(1, density), residual.written(&self.names)))
-            };
-            let residuals: Vec<String> = weights.forest.ids(order).filter_map(residual).collect();
-            (!residuals.is_empty()).then_some((order - 1, residuals))
-        })
+                let residual = weights.residual(id) * Symbolic::ratio(1, density);
+                if !residual.vanishes().ok()? {
+                    let formula = weight_formula(weights.conditions.theory, weights.forest, id);
+                    residuals.push((format!("{formula} - {}", Real::ratio(1, density)), residual));
+                }
+            }
+            if !residuals.is_empty() {
+                return Some((order - 1, residuals));
+            }
+        }
+        None
     }
 
     fn z(&self) -> usize {
@@ -201,7 +232,7 @@ impl Generic {
     }
 
     fn written_in(&self, p: &Poly<Symbolic>, variable: &str) -> String {
-        let terms = p.coefficients().iter().enumerate().filter(|(_, c)| !c.vanishes());
+        let terms = p.coefficients().iter().enumerate().filter(|(_, c)| !c.may_vanish());
         sum(terms.map(|(power, c)| match (c.as_constant(), monomial(variable, power)) {
             (Some(constant), factor) => constant.times_monomial(&factor),
             (None, factor) if factor.is_empty() => c.written(&self.names),
@@ -250,8 +281,9 @@ impl Generic {
 
     /// Those that involve both `r` and the parameters come first.
     fn monotonicity_conditions(&self, scheme: &Scheme<Symbolic>) -> Option<Answer> {
-        let is_plain =
-            |p: &Poly<Symbolic>| p.coefficients().iter().all(|c| c.as_constant().is_some_and(|c| c.sign().is_ge()));
+        let is_plain = |p: &Poly<Symbolic>| {
+            p.coefficients().iter().all(|c| c.as_constant().is_some_and(|c| c.sign().is_ok_and(|sign| sign.is_ge())))
+        };
         let is_main = |p: &Poly<Symbolic>| p.degree() > 0 && p.coefficients().iter().any(|c| c.as_constant().is_none());
         let (main, others): (Vec<_>, Vec<_>) = Self::monotonicity_polynomials(scheme)?
             .into_iter()
@@ -262,18 +294,18 @@ impl Generic {
     }
 }
 
-fn stage_order(tableau: &Tableau<Symbolic>) -> usize {
+fn stage_order(tableau: &Tableau<Symbolic>) -> Decided<usize> {
     let c = tableau.nodes();
     let holds = |&k: &usize| {
         let (power, factor): (Vec<_>, _) = (c.iter().map(|c| c.power(k - 1)).collect(), Symbolic::count(k));
         let targets = hadamard(&power, &c).into_iter().chain([Symbolic::one()]);
-        tableau
-            .a
-            .above(&tableau.b)
-            .applied(&power)
-            .iter()
-            .zip(targets)
-            .all(|(sum, target)| (sum * &factor - target).vanishes())
+        let sums = tableau.a.above(&tableau.b).applied(&power);
+        all(sums.iter().zip(targets).map(|(sum, target)| (sum * &factor - target).vanishes()))
     };
-    (1..=2 * c.len()).take_while(holds).count()
+    for k in 1..=2 * c.len() {
+        if !holds(&k)? {
+            return Ok(k - 1);
+        }
+    }
+    Ok(2 * c.len())
 }

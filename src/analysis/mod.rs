@@ -6,6 +6,7 @@
 pub(crate) mod answer;
 mod derived;
 pub(crate) mod generic;
+mod good_digits;
 pub(crate) mod monotonicity;
 pub(crate) mod order;
 pub(crate) mod properties;
@@ -15,18 +16,18 @@ pub(crate) mod structure;
 use std::sync::OnceLock;
 
 pub use answer::{Answer, Status};
+use good_digits::{Reading, Subject};
 use monotonicity::conditions::Conditions;
 use monotonicity::radius::{Radius, radius};
 use order::verdict::Order;
 use properties::{Compute, Detail, PROPERTIES, Property};
 use stability::multistep::Locus;
 use stability::response::Response;
-use stability::sensitivity::sharpened;
 use stability::spectrum::Spectrum;
 
 use crate::error::{Result, error};
-use crate::method::{LinearlyImplicit, Method, Reduction, Scheme};
-use crate::number::RationalFunction;
+use crate::method::{Method, Precision, Reduction, Scheme, ShuOsher};
+use crate::number::{Decided, Number, Poly, RationalFunction};
 
 /// A method inside another, whose properties carry a prefix: `embedded_order`, `implicit_l_stable`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,21 +73,13 @@ pub struct Analysis {
     /// That part at the precision that the table shows.
     pub(crate) written: Scheme,
     pub(crate) spectrum: Option<Spectrum>,
-    settled: OnceLock<Settled>,
-    reduction: OnceLock<Reduction>,
-    radius: OnceLock<Radius>,
+    reading: OnceLock<Reading>,
+    reduction: OnceLock<Decided<Reduction>>,
+    radius: OnceLock<Decided<Radius>>,
     response: OnceLock<Response>,
     stability_function: OnceLock<RationalFunction>,
-    linearly_implicit: OnceLock<LinearlyImplicit>,
-    locus: OnceLock<Locus>,
+    locus: OnceLock<Decided<Locus>>,
     parts: [OnceLock<Option<Box<Analysis>>>; 3],
-}
-
-/// The order, and the precision at which all else is computed.
-struct Settled {
-    order: Order,
-    /// For an approximate table: the digits that hold, and the method at those.
-    coarser: Option<(u32, Scheme)>,
 }
 
 impl Analysis {
@@ -101,12 +94,11 @@ impl Analysis {
             path,
             written,
             spectrum: None,
-            settled: OnceLock::new(),
+            reading: OnceLock::new(),
             reduction: OnceLock::new(),
             radius: OnceLock::new(),
             response: OnceLock::new(),
             stability_function: OnceLock::new(),
-            linearly_implicit: OnceLock::new(),
             locus: OnceLock::new(),
             parts: Default::default(),
         }
@@ -150,12 +142,19 @@ impl Analysis {
         })
     }
 
+    /// Without those of its parts.
+    pub(crate) fn own_properties_in(&self, detail: Detail) -> Vec<&'static str> {
+        PROPERTIES.iter().filter(|property| self.lists(property, detail)).map(|property| property.name).collect()
+    }
+
+    fn lists(&self, property: &Property, detail: Detail) -> bool {
+        property.computations.iter().any(|compute| compute.applies(&self.written)) && (property.detail)(self) <= detail
+    }
+
     pub(crate) fn properties_in(&self, detail: Detail) -> Vec<String> {
         let (mut names, mut of_parts) = (Vec::new(), Vec::new());
         for property in PROPERTIES {
-            if property.computations.iter().any(|compute| compute.applies(&self.written))
-                && (property.detail)(self) <= detail
-            {
+            if self.lists(property, detail) {
                 names.push(property.name.to_string());
             }
             for part in Part::ALL.into_iter().filter(|&part| self.part(part).is_some()) {
@@ -172,27 +171,20 @@ impl Analysis {
 
     fn compute(&self, compute: &Compute) -> Option<Answer> {
         compute.applies(&self.written).then_some(())?;
-        Some(match (compute, self.scheme()) {
+        let answer = match (compute, self.scheme()) {
             (Compute::Any(f) | Compute::Trees(f) | Compute::LinearlyImplicit(f), _) => f(self),
             (Compute::OneStep(f), _) => f(self, self.stability_function()),
             (Compute::RungeKutta(f), Scheme::RungeKutta(method)) => f(self, method),
             (Compute::Multistep(f), Scheme::Multistep(method)) => f(self, method),
             (Compute::Additive(f), Scheme::Additive(parts)) => f(self, parts),
             _ => return None,
-        })
+        };
+        Some(answer.unwrap_or_else(Answer::from))
     }
 
     /// Marks an answer as no better than the table that it came from.
-    fn at_precision(&self, mut answer: Answer) -> Answer {
-        answer.digits = self.approximate_digits();
-        if matches!(answer.status, Status::Exact | Status::Rounded) {
-            match (answer.digits, self.method.digits()) {
-                (Some(_), _) => answer.status = Status::Approximate,
-                (_, Some(_)) => answer.status = Status::Rounded,
-                _ => {}
-            }
-        }
-        answer
+    fn at_precision(&self, answer: Answer) -> Answer {
+        if self.digits().is_some() { answer.of_rounded_table(self.good_digits()) } else { answer }
     }
 
     pub(crate) fn part(&self, part: Part) -> Option<&Self> {
@@ -204,44 +196,56 @@ impl Analysis {
         self.parts[part as usize].get_or_init(build).as_deref()
     }
 
-    /// The analysed part of a variant of the method.
-    pub(crate) fn part_of(&self, method: Method) -> Option<Scheme> {
-        self.path.iter().try_fold(method.scheme, |scheme, part| part.of(&scheme))
+    fn subject(&self) -> Subject<'_> {
+        Subject { method: &self.method, path: &self.path }
     }
 
-    fn settled(&self) -> &Settled {
-        self.settled.get_or_init(|| {
-            let order = order::order(&self.written, self.method.digits());
-            let at = |digits| {
-                let scheme = self.part_of(self.method.with_digits(digits).ok()?)?;
-                (digits == 2 || !order::order(&scheme, Some(digits)).tally.any_unexplained).then_some((digits, scheme))
-            };
-            let most = order.tally.digits().min(self.method.digits().unwrap_or(crate::limits::DIGITS as u32));
-            let coarser = order
-                .tally
-                .any_unexplained
-                .then(|| (2..=most).rev().find_map(at).unwrap_or((most, self.written.clone())));
-            Settled { order, coarser }
-        })
+    fn reading(&self) -> &Reading {
+        self.reading.get_or_init(|| self.subject().reading(&self.written))
     }
 
     pub(crate) fn order(&self) -> &Order {
-        &self.settled().order
+        &self.reading().order
+    }
+
+    /// The precision at which the method is analysed; `None` if it is exact.
+    pub(crate) fn digits(&self) -> Option<u32> {
+        self.method.precision.shown().and_then(|_| self.reading().digits)
     }
 
     /// The digits that hold, if they are fewer than the table shows.
-    pub(crate) fn approximate_digits(&self) -> Option<u32> {
-        self.settled().coarser.as_ref().map(|(digits, _)| *digits)
+    pub(crate) fn good_digits(&self) -> Option<u32> {
+        self.digits().filter(|_| self.reading().is_coarser)
     }
 
     /// The method at the precision that holds.
     pub(crate) fn scheme(&self) -> &Scheme {
-        self.settled().coarser.as_ref().map_or(&self.written, |(_, scheme)| scheme)
+        if self.method.precision == Precision::Exact { &self.written } else { &self.reading().scheme }
+    }
+
+    /// An order, or a yes or no, that rests on entries which the main order conditions say nothing about, such as
+    /// the nodes. Those may have fewer good digits than the others, as long as they have enough.
+    fn with_own_digits(&self, answer: impl Fn(&Scheme) -> Decided<Answer>) -> Decided<Answer> {
+        let level = |answer: &Answer| answer.as_bool().map(f64::from).or(answer.to_f64());
+        let found = answer(self.scheme())?;
+        let precision = self.method.precision;
+        let (Some(required), Some(most)) = (precision.required(), self.digits().or(precision.shown())) else {
+            return Ok(found);
+        };
+        if matches!(precision, Precision::Stated(_)) || required >= most || found.as_bool() == Some(true) {
+            return Ok(found);
+        }
+        let lenient = self.subject().moved_by(required).and_then(|scheme| answer(&scheme).ok());
+        let Some(lenient) = lenient.filter(|lenient| level(lenient) > level(&found)) else { return Ok(found) };
+        let holds = |scheme: &Scheme| answer(scheme).is_ok_and(|answer| level(&answer) >= level(&lenient));
+        let good = self.subject().good_digits(required, most - 1, holds);
+        let is_short = precision.shown().is_some_and(|shown| good + 1 < shown);
+        Ok(lenient.of_rounded_table(is_short.then_some(good)))
     }
 
     /// For a Runge–Kutta or additive method.
-    pub(crate) fn reduction(&self) -> &Reduction {
-        self.reduction.get_or_init(|| match self.scheme() {
+    pub(crate) fn reduction(&self) -> Decided<&Reduction> {
+        kept(&self.reduction, || match self.scheme() {
             Scheme::RungeKutta(method) => method.tableau.reduced(),
             Scheme::Additive(parts) => Reduction::of(parts.iter().map(|part| part.tableau.clone()).collect()),
             _ => unreachable!("only tableaux are reduced"),
@@ -249,8 +253,8 @@ impl Analysis {
     }
 
     /// For a Runge–Kutta method.
-    pub(crate) fn radius(&self) -> &Radius {
-        self.radius.get_or_init(|| radius(&Conditions::of(self.reduction().tableau())))
+    pub(crate) fn radius(&self) -> Decided<&Radius> {
+        kept(&self.radius, || radius(&Conditions::of(self.reduction()?.tableau())))
     }
 
     /// For a Runge–Kutta or linearly implicit method.
@@ -258,39 +262,56 @@ impl Analysis {
         self.response.get_or_init(|| match self.scheme() {
             Scheme::RungeKutta(method) => Response::of(&method.tableau),
             Scheme::Rosenbrock(method) => Response::of(&method.on_linear_problems()),
-            _ => Response::of_linearly_implicit(self.linearly_implicit()),
+            Scheme::LinearlyImplicit(method) => Response::of_linearly_implicit(method),
+            _ => unreachable!("the table of properties checks the kind"),
+        })
+    }
+
+    /// An explicit Runge–Kutta method with its stages in sequence: in its own Shu–Osher form if it has one.
+    fn recurrence(&self) -> Option<ShuOsher> {
+        let Scheme::RungeKutta(method) = self.scheme() else { return None };
+        method.shu_osher.clone().filter(ShuOsher::is_recurrence).or_else(|| {
+            let sequence = method.tableau.sequence().filter(|_| method.tableau.is_explicit())?;
+            Some(ShuOsher::trivial(&method.tableau.select(&sequence)))
         })
     }
 
     pub(crate) fn stability_function(&self) -> &RationalFunction {
         self.stability_function.get_or_init(|| {
-            let sharp = match self.scheme() {
-                Scheme::RungeKutta(method) => sharpened(&method.tableau),
-                Scheme::Rosenbrock(method) => sharpened(&method.on_linear_problems()),
-                _ => None,
-            };
-            sharp
-                .and_then(|[p, q]| RationalFunction::new(&p, &q))
-                .unwrap_or_else(|| self.response().stability_function())
+            let Scheme::RungeKutta(method) = self.scheme() else { return self.response().stability_function() };
+            if let Some(form) = method.shu_osher.as_ref().filter(|form| form.is_recurrence()) {
+                let r = form.result_at(&Poly::x(), |x| Poly::constant(x.clone()));
+                return RationalFunction::polynomial(r.snapped());
+            }
+            // A pole that a reduction removes need not be found to cancel within rounding.
+            let reduction = (!method.tableau.is_exact() && !method.tableau.is_explicit()).then(|| self.reduction());
+            match reduction {
+                Some(Ok(reduction)) if reduction.description().is_some() => {
+                    Response::of(reduction.tableau()).stability_function()
+                }
+                _ => self.response().stability_function(),
+            }
         })
     }
 
-    pub(crate) fn linearly_implicit(&self) -> &LinearlyImplicit {
-        self.linearly_implicit.get_or_init(|| match self.scheme() {
-            Scheme::Rosenbrock(method) => method.to_linearly_implicit(),
-            Scheme::LinearlyImplicit(method) => method.clone(),
+    /// For a Rosenbrock or linearly implicit method.
+    fn nodes(&self) -> &[Number] {
+        match self.scheme() {
+            Scheme::Rosenbrock(method) => &method.c,
+            Scheme::LinearlyImplicit(method) => &method.c,
             _ => unreachable!("the table of properties checks the kind"),
-        })
+        }
     }
 
-    pub(crate) fn locus(&self, method: &crate::method::Multistep) -> &Locus {
-        self.locus.get_or_init(|| Locus::of(method))
+    pub(crate) fn locus(&self, method: &crate::method::Multistep) -> Decided<&Locus> {
+        kept(&self.locus, || Locus::of(method))
     }
 
     /// What a user should know although they did not ask.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let mut warnings = self.method.warnings();
-        if derived::shares_stability_function(self) == Some(true) {
+        let has_pair = self.part(Part::Embedded).is_some();
+        if has_pair && self.property("shared_stability_function").is_ok_and(|shared| shared.as_bool() == Some(true)) {
             warnings.push(
                 "b and b_hat have the same stability function, so the error estimate vanishes on linear problems"
                     .into(),
@@ -298,6 +319,10 @@ impl Analysis {
         }
         warnings
     }
+}
+
+fn kept<T>(cell: &OnceLock<Decided<T>>, compute: impl FnOnce() -> Decided<T>) -> Decided<&T> {
+    cell.get_or_init(compute).as_ref().map_err(|swamped| *swamped)
 }
 
 impl std::fmt::Debug for Analysis {

@@ -2,7 +2,7 @@
 
 use super::answer::Answer;
 use crate::method::Tableau;
-use crate::number::{Number, Ring};
+use crate::number::{Decided, Number, Ring, Threshold, all, any};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Structure {
@@ -17,17 +17,18 @@ pub(crate) enum Structure {
 }
 
 impl Structure {
-    pub(crate) fn of(tableau: &Tableau) -> Self {
-        let tableau = tableau.map(Number::snapped);
-        let Some(sequence) = tableau.sequence() else { return Self::Full };
+    pub(crate) fn of(tableau: &Tableau) -> Decided<Self> {
+        let tableau = tableau.with_weights(&vec![Number::zero(); tableau.stages()]).with_known_zeros()?;
+        let Some(sequence) = tableau.sequence() else { return Ok(Self::Full) };
         let diagonal: Vec<&Number> = sequence.iter().map(|&i| &tableau.a[(i, i)]).collect();
-        let is_constant = |entries: &[&Number]| entries.iter().all(|x| !x.is_zero() && x.agrees_with(entries[0]));
-        match diagonal.as_slice() {
-            all if all.iter().all(|x| x.is_zero()) => Self::Explicit,
-            all if is_constant(all) => Self::Sdirk,
-            [first, rest @ ..] if first.is_zero() && is_constant(rest) => Self::Esdirk,
+        let is_constant =
+            |entries: &[&Number]| all(entries.iter().map(|x| Ok(!x.is_zero() && x.agrees_with(entries[0])?)));
+        Ok(match diagonal.as_slice() {
+            entries if entries.iter().all(|x| x.is_zero()) => Self::Explicit,
+            entries if is_constant(entries)? => Self::Sdirk,
+            [first, rest @ ..] if first.is_zero() && is_constant(rest)? => Self::Esdirk,
             _ => Self::Dirk,
-        }
+        })
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -42,26 +43,27 @@ impl Structure {
 }
 
 /// Whether the result is one of the stages.
-pub(crate) fn is_stiffly_accurate(tableau: &Tableau) -> bool {
-    tableau.a.rows().iter().any(|row| row.iter().zip(&tableau.b).all(|(a, b)| a.agrees_with(b)))
+pub(crate) fn is_stiffly_accurate(tableau: &Tableau) -> Decided<bool> {
+    any(tableau.a.rows().iter().map(|row| all(row.iter().zip(&tableau.b).map(|(a, b)| a.agrees_with(b)))))
 }
 
 /// First same as last: one stage is the result and one is `uₙ`, so a slope serves two steps.
-pub(crate) fn is_fsal(tableau: &Tableau) -> bool {
-    is_stiffly_accurate(tableau) && tableau.a.rows().iter().any(|row| row.iter().all(Number::vanishes))
+pub(crate) fn is_fsal(tableau: &Tableau) -> Decided<bool> {
+    let starts_at_old_value = any(tableau.a.rows().iter().map(|row| all(row.iter().map(Number::vanishes))));
+    all([is_stiffly_accurate(tableau), starts_at_old_value])
 }
 
-/// Whether the method is its own adjoint: then their difference reduces to no stages at all.
-pub(crate) fn is_symmetric(tableau: &Tableau) -> bool {
-    let tableau = tableau.reduced().tableau().clone();
-    let adjoint = tableau.adjoint();
+/// Whether a reduced method is its own adjoint: then their difference reduces to no stages at all.
+pub(crate) fn is_symmetric(reduced: &Tableau) -> Decided<bool> {
+    let adjoint = reduced.adjoint();
     let negated = adjoint.with_weights(&adjoint.b.iter().map(Number::negated).collect::<Vec<_>>());
-    tableau.joined(&negated, false).reduced().origins.is_empty()
+    Ok(reduced.joined(&negated, false).reduced()?.origins.is_empty())
 }
 
 /// `D = max(|aᵢⱼ|, |bᵢ|, |b̂ᵢ|, |cᵢ|)`, by which designers of pairs judge rounding errors.
 pub(crate) fn largest_coefficient(tableau: &Tableau, b_hat: Option<&Vec<Number>>) -> Answer {
     let nodes = tableau.nodes();
-    let all = tableau.a.entries().chain(&tableau.b).chain(&nodes).chain(b_hat.into_iter().flatten());
-    all.map(Number::abs).max_by_key(|x| x.value.clone()).into()
+    let entries = tableau.a.entries().chain(&tableau.b).chain(&nodes).chain(b_hat.into_iter().flatten());
+    let sizes: Vec<Number> = entries.map(Number::abs).collect();
+    Threshold::between(sizes.iter().map(Number::lower).max(), sizes.iter().map(Number::upper).max()).into()
 }

@@ -3,14 +3,15 @@
 use serde_json::{Value as Json, json};
 
 use super::verify::{self, HIGHEST_ORDER, LARGEST_SIZE};
-use crate::analysis::answer::Value;
+use crate::analysis::Analysis;
 use crate::analysis::monotonicity::conditions::Conditions;
 use crate::analysis::monotonicity::shu_osher::optimal_form;
-use crate::analysis::{Analysis, Answer};
-use crate::error::{Result, error};
-use crate::method::{Method, Scheme, Tableau};
+use crate::analysis::monotonicity::{multistep, radius::radius};
+use crate::error::{Error, Result, error};
+use crate::format::conversion::standard_form;
+use crate::method::{Method, Multistep, Scheme, Tableau};
 use crate::number::rational::{power_of_ten, simplest_between};
-use crate::number::{Field, Matrix, Number, Rational, Real, Ring, Signed};
+use crate::number::{Field, Matrix, Number, Rational, Real, Ring, Signed, Swamped, Threshold};
 
 /// The version of the certificate format.
 const FORMAT: u64 = 1;
@@ -45,26 +46,29 @@ fn checksum(certificate: &Json) -> String {
 /// # Ok::<(), kutta::Error>(())
 /// ```
 pub fn certify(method: &Method) -> Result<String> {
-    let analysis = Analysis::new(method);
-    let (order, radius) = (analysis.order().order, analysis.property("ssp_coefficient")?);
+    // The verifier sees the standard form alone, each entry with the error of its digits.
+    let standard = standard_form(method)?;
+    let digits = Analysis::new(&standard).digits();
+    let table = digits.map_or_else(|| standard.table.clone(), |digits| standard.table.rounded(digits));
+    let (scheme, analysis) = (Scheme::of(&table)?, Analysis::new(&standard));
+    let order = analysis.order().decided().map_err(Swamped::error)?;
     if method.scheme.size() >= LARGEST_SIZE || (order > HIGHEST_ORDER && !matches!(method.scheme, Scheme::Multistep(_)))
     {
         return Err(error!(
             "a certificate takes fewer than {LARGEST_SIZE} stages or steps, and a Runge–Kutta order of at most {HIGHEST_ORDER}"
         ));
     }
-    let (coefficients, evidence) = match analysis.scheme() {
+    let (coefficients, evidence) = match &scheme {
         Scheme::RungeKutta(scheme) => {
             let tableau = &scheme.tableau;
             (
                 json!({"A": rows(&tableau.a.map(|x| x.value.clone())), "b": texts(&values(&tableau.b))}),
-                runge_kutta_evidence(tableau, &radius)?,
+                runge_kutta_evidence(tableau)?,
             )
         }
-        Scheme::Multistep(scheme) => (
-            json!({"a": texts(&values(&scheme.a)), "b": texts(&values(&scheme.b))}),
-            bounds(&radius, |lower| lower.clone()),
-        ),
+        Scheme::Multistep(scheme) => {
+            (json!({"a": texts(&values(&scheme.a)), "b": texts(&values(&scheme.b))}), multistep_evidence(scheme)?)
+        }
         _ => {
             return Err(error!(
                 "certificates are for Runge–Kutta and multistep methods, but {} is of the kind {}",
@@ -75,33 +79,38 @@ pub fn certify(method: &Method) -> Result<String> {
     };
     let mut certificate = json!({
         "certificate": "kutta", "format": FORMAT, "name": method.name, "kind": method.kind().as_str(),
-        "digits": analysis.approximate_digits().or(method.digits()), "method": coefficients, "order": order, "ssp_coefficient": evidence,
+        "digits": digits, "method": coefficients, "order": order, "ssp_coefficient": evidence,
     });
     certificate["checksum"] = checksum(&certificate).into();
     verify::check(&certificate).map_err(|reason| error!("{} cannot be certified: {reason}", method.name))?;
     Ok(crate::format::json::text(&certificate))
 }
 
-/// A short fraction just beyond all that rounding leaves open.
-fn beyond(radius: &Number) -> Rational {
-    let top = radius.upper().bounds(128).1;
-    let step = top.clone().max(1.into()) * power_of_ten(-20) + radius.error.to_rational();
-    simplest_between(&(&top + (&step >> 1u32)), &(top + step))
+/// A short fraction just beyond all that rounding leaves open; `None` if the radius is infinite.
+fn beyond(radius: &Threshold) -> Result<Option<Rational>> {
+    let Some(lower) = radius.lower() else { return Ok(None) };
+    let top = radius.upper().ok_or_else(|| Swamped.error())?.bounds(128).1;
+    let step = top.clone().max(1.into()) * power_of_ten(-20) + (&top - lower.bounds(128).1);
+    Ok(Some(simplest_between(&(&top + (&step >> 1u32)), &(top + step))))
 }
 
-fn bounds(radius: &Answer, lower: impl Fn(&Real) -> Real) -> Json {
-    match &radius.value {
-        Value::Number(radius) => {
-            json!({"lower": lower(&radius.value).to_string(), "upper": beyond(radius).to_string()})
-        }
-        _ => json!({"lower": "inf"}),
+fn bounds(lower: Option<&Real>, upper: Option<&Rational>) -> Json {
+    match lower.zip(upper) {
+        Some((lower, upper)) => json!({"lower": lower.to_string(), "upper": upper.to_string()}),
+        None => json!({"lower": "inf"}),
     }
 }
 
-fn runge_kutta_evidence(tableau: &Tableau, radius: &Answer) -> Result<Json> {
-    let written = tableau.map(Number::as_written).reduced().tableau().clone();
-    let reduced = if tableau.is_exact() { written.clone() } else { tableau.reduced().tableau().clone() };
-    let optimal = optimal_form(&reduced);
+fn multistep_evidence(method: &Multistep) -> Result<Json> {
+    let radius = multistep::ssp_coefficient(method, false).map_err(Swamped::error)?.threshold();
+    Ok(bounds(radius.lower().as_ref(), beyond(&radius)?.as_ref()))
+}
+
+fn runge_kutta_evidence(tableau: &Tableau) -> Result<Json> {
+    let reduce = |tableau: &Tableau| Ok::<_, Error>(tableau.reduced().map_err(Swamped::error)?.tableau().clone());
+    let (written, reduced) = (reduce(&tableau.map(Number::as_written))?, reduce(tableau)?);
+    let radius = radius(&Conditions::of(&reduced)).map_err(Swamped::error)?.value();
+    let optimal = optimal_form(&reduced).map_err(Swamped::error)?;
     let (mut alpha, mut beta) =
         (optimal.form.alpha.map(|x| x.value.clone()), optimal.form.beta.map(|x| x.value.clone()));
     let r = optimal.r.map(Real::from);
@@ -113,19 +122,20 @@ fn runge_kutta_evidence(tableau: &Tableau, radius: &Answer) -> Result<Json> {
             beta[(i, j)] = most.into_iter().fold(beta[(i, j)].clone(), Real::min);
         }
     }
-    let mut evidence = bounds(radius, |_| r.clone().unwrap_or_else(Real::zero));
+    let upper = beyond(&radius)?;
+    let mut evidence = bounds(r.as_ref(), upper.as_ref());
     if r.as_ref().is_none_or(Real::is_positive) {
         (evidence["alpha"], evidence["beta"]) = (rows(&alpha), rows(&beta));
     }
-    if let Value::Number(radius) = &radius.value {
+    if let Some(upper) = upper {
         // An entry that starts out negative is cheap to find, where elimination with long decimals is not.
         let conditions = Conditions::of(&written.map(|x| x.value.clone()));
         let negative = |x: &Matrix<Real>| {
             x.indexed().filter(|(_, x)| x.is_negative()).min_by_key(|(_, x)| (*x).clone()).map(|(entry, _)| entry)
         };
         let violated = negative(&conditions.columns)
-            .filter(|_| radius.vanishes())
-            .or_else(|| negative(&conditions.at(&beyond(radius).into())?));
+            .filter(|_| radius.is_zero())
+            .or_else(|| negative(&conditions.at(&upper.into())?));
         let (i, j) = violated.ok_or_else(|| error!("no violated condition was found beyond the SSP coefficient"))?;
         evidence["violation"] = json!({"row": i + 1, "column": j + 1});
     }

@@ -10,7 +10,11 @@ use crate::format::method_file::Claim;
 use crate::method::Family;
 use crate::method::expression::{Scope, Term};
 use crate::number::rational::power_of_ten;
-use crate::number::{Field, Poly, RationalFunction, Real, Ring};
+use crate::number::{Decided, Field, Number, Poly, RationalFunction, Real, Ring, Signed};
+
+/// A rounded value bears out a claim that only part of its interval meets if its uncertainty is at most one part
+/// in this many.
+const NARROW: i64 = 100;
 
 /// A point of the real line with +∞ added.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,10 +24,24 @@ pub(crate) enum Extended {
 }
 
 #[derive(Clone, Debug)]
+pub(crate) struct End {
+    value: Extended,
+    is_included: bool,
+}
+
+/// The values that meet a numerical claim.
+#[derive(Clone, Debug)]
+pub(crate) struct Range {
+    lower: Option<End>,
+    upper: Option<End>,
+    /// The unit of the last digit, if the claim is written as a decimal.
+    last_place: Option<Real>,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) enum Statement {
     Is(bool),
-    /// The value lies in an interval; each end is there with whether it is included.
-    Within(Option<(Extended, bool)>, Option<(Extended, bool)>),
+    Within(Range),
     Equals(RationalFunction),
 }
 
@@ -84,89 +102,116 @@ impl Claim {
                 Term::Varying(_) => return Err(error!("a function can only be claimed to be equal").at(place)),
             },
         };
-        let includes_end = operator.is_none_or(|operator| operator.len() > 1);
-        Ok(match (operator, decimal_window(operand)) {
-            (Some(">=" | "≥" | ">"), _) => Statement::Within(Some((value, includes_end)), None),
-            (Some(_), _) => Statement::Within(None, Some((value, includes_end))),
+        let end = Some(End { value, is_included: operator.is_none_or(|operator| operator.len() > 1) });
+        let window = decimal_window(operand);
+        let last_place = window.as_ref().and_then(|window| window.last_place.clone());
+        Ok(Statement::Within(match (operator, window) {
+            (Some(">=" | "≥" | ">"), _) => Range { lower: end, upper: None, last_place },
+            (Some(_), _) => Range { lower: None, upper: end, last_place },
             (None, Some(window)) => window,
-            (None, None) => Statement::Within(Some((value.clone(), true)), Some((value, true))),
-        })
+            (None, None) => Range { lower: end.clone(), upper: end, last_place },
+        }))
     }
 }
 
 /// The values that round or truncate to `text`, if that is a decimal.
-fn decimal_window(text: &str) -> Option<Statement> {
+fn decimal_window(text: &str) -> Option<Range> {
     let unsigned = text.strip_prefix(['-', '−']);
     let digits = unsigned.unwrap_or(text.trim_start_matches('+'));
     let number = literal(digits)?.ok().filter(|number| number.length == digits.len())?;
     let (size, unit) = (Real::from(number.value), Real::from(power_of_ten(number.decimal?.1)));
-    let (near, far) = (&size - &unit * Real::ratio(1, 2), size + unit);
-    let end = |x: Real, is_included| Some((Extended::Finite(x), is_included));
-    Some(if unsigned.is_some() {
-        Statement::Within(end(-far, false), end(-near, true))
-    } else {
-        Statement::Within(end(near, true), end(far, false))
-    })
+    let (near, far) = (&size - &unit * Real::ratio(1, 2), size + &unit);
+    let end = |x: Real, is_included| Some(End { value: Extended::Finite(x), is_included });
+    let (lower, upper) = match unsigned {
+        Some(_) => (end(-far, false), end(-near, true)),
+        None => (end(near, true), end(far, false)),
+    };
+    Some(Range { lower, upper, last_place: Some(unit) })
+}
+
+impl Range {
+    /// Whether `left` passes the lower end and `right` the upper one.
+    fn admits(&self, left: &Extended, right: &Extended) -> bool {
+        let passes = |end: &Option<End>, x: &Extended, side: Ordering| {
+            end.as_ref().is_none_or(|end| x.cmp(&end.value) == side || (end.is_included && *x == end.value))
+        };
+        passes(&self.lower, left, Ordering::Greater) && passes(&self.upper, right, Ordering::Less)
+    }
+
+    /// For a value between `lowest` and `highest`.
+    fn truth(&self, lowest: &Extended, highest: &Extended) -> Truth {
+        if self.admits(lowest, highest) {
+            Truth::Holds
+        } else if self.admits(highest, lowest) {
+            Truth::Undecided
+        } else {
+            Truth::Fails
+        }
+    }
+
+    /// For a rounded value. If its interval is narrow and holds the value claimed, that is an equality to the table's
+    /// precision. A strict inequality gains nothing by it.
+    fn truth_of_rounded(&self, x: &Number) -> Truth {
+        let truth = self.truth(&Extended::Finite(x.lower()), &Extended::Finite(x.upper()));
+        let error = Real::from(x.error().to_rational());
+        let is_narrow = x.vanishes() == Ok(true) || &error * Real::int(NARROW) <= x.value.abs();
+        let is_within_digits = self.last_place.as_ref().is_none_or(|unit| error <= *unit);
+        let allows_equality = self.lower.iter().chain(&self.upper).any(|end| end.is_included);
+        if truth == Truth::Undecided && is_narrow && is_within_digits && allows_equality { Truth::Holds } else { truth }
+    }
 }
 
 impl Statement {
-    /// A rounded value bears a claim out if some value within its rounding does. Proved bounds do if
-    /// every value between them does. A claim of the wrong type is an error.
+    /// A claim of the wrong type is an error.
     pub(crate) fn truth(&self, answer: &Answer, property: &str) -> Result<Truth> {
         let verdict = |holds| if holds { Truth::Holds } else { Truth::Fails };
         let finite = |x: Real| Extended::Finite(x);
-        let (lowest, highest) = match (self, &answer.value) {
-            (_, Value::Formula(_)) => return Ok(Truth::Undecided),
-            (_, Value::Missing) => return Ok(Truth::Undecided),
-            (Self::Is(claimed), Value::Boolean(found)) => return Ok(verdict(claimed == found)),
-            (_, Value::Functions(functions)) if functions.len() == 1 && !matches!(self, Self::Is(_)) => {
-                return Ok(verdict(self.is_function(&functions[0].1)));
+        Ok(match (self, &answer.value) {
+            (_, Value::Formula(_) | Value::Missing) | (Self::Within(_), Value::Float(_)) => Truth::Undecided,
+            (Self::Is(claimed), Value::Boolean(found)) => verdict(claimed == found),
+            (Self::Within(_) | Self::Equals(_), Value::Functions(functions)) if functions.len() == 1 => {
+                self.is_function(&functions[0].1).map_or(Truth::Undecided, verdict)
             }
-            (Self::Within(..), Value::Count(n)) => (finite(Real::count(*n)), finite(Real::count(*n))),
-            (Self::Within(..), Value::Number(x)) => (finite(x.lower()), finite(x.upper())),
-            (Self::Within(..), Value::Infinite) => (Extended::Infinite, Extended::Infinite),
-            (Self::Within(..), Value::Between(lo, hi)) => {
-                (finite(lo.clone().into()), hi.clone().map_or(Extended::Infinite, |hi| finite(hi.into())))
+            (Self::Within(range), Value::Count(n)) => range.truth(&finite(Real::count(*n)), &finite(Real::count(*n))),
+            (Self::Within(range), Value::Number(x)) => range.truth_of_rounded(x),
+            (Self::Within(range), Value::Infinite) => range.truth(&Extended::Infinite, &Extended::Infinite),
+            (Self::Within(range), Value::Between(lo, hi)) => {
+                range.truth(&finite(lo.clone().into()), &hi.clone().map_or(Extended::Infinite, |hi| finite(hi.into())))
             }
-            (Self::Within(..), Value::Float(_)) => return Ok(Truth::Undecided),
             (_, Value::Boolean(_)) => return Err(error!("`{property}` is true or false")),
             (_, Value::Functions(_) | Value::Conditions(..)) => {
                 return Err(error!("`{property}` cannot be claimed in this way"));
             }
             _ => return Err(error!("`{property}` is a number")),
-        };
-        let (some, all) = (self.admits(&highest, &lowest), self.admits(&lowest, &highest));
-        Ok(match answer.value {
-            Value::Between(..) if some && !all => Truth::Undecided,
-            _ => verdict(some),
         })
+    }
+
+    /// The least whole number that passes the lower end of a numerical claim.
+    pub(crate) fn least_count(&self) -> Option<usize> {
+        let Self::Within(Range { lower: Some(End { value: Extended::Finite(end), is_included }), .. }) = self else {
+            return None;
+        };
+        Some(if *is_included { end.to_f64().ceil() } else { end.to_f64().floor() + 1.0 } as usize)
     }
 
     /// How far a float is from meeting a numerical claim, for searches.
     pub(crate) fn distance(&self, x: f64) -> f64 {
-        let Self::Within(lower, upper) = self else { return f64::INFINITY };
-        let float =
-            |(end, _): &(Extended, bool)| if let Extended::Finite(end) = end { end.to_f64() } else { f64::INFINITY };
+        let Self::Within(Range { lower, upper, .. }) = self else { return f64::INFINITY };
+        let float = |end: &End| if let Extended::Finite(end) = &end.value { end.to_f64() } else { f64::INFINITY };
         let (below, above) = (lower.as_ref().map(|end| float(end) - x), upper.as_ref().map(|end| x - float(end)));
         below.into_iter().chain(above).fold(0.0, f64::max)
     }
 
-    /// Whether `left` passes the lower end and `right` the upper one.
-    fn admits(&self, left: &Extended, right: &Extended) -> bool {
-        let passes = |end: &Option<(Extended, bool)>, x: &Extended, side: Ordering| {
-            end.as_ref().is_none_or(|(end, is_included)| x.cmp(end) == side || (*is_included && x == end))
-        };
-        matches!(self, Self::Within(lower, upper) if passes(lower, left, Ordering::Greater) && passes(upper, right, Ordering::Less))
-    }
-
-    fn is_function(&self, found: &RationalFunction) -> bool {
-        let claimed = match self {
-            Self::Equals(f) => f.clone(),
-            Self::Within(Some((Extended::Finite(x), _)), Some((Extended::Finite(y), _))) if x == y => {
-                RationalFunction::constant(x.clone().into())
-            }
-            _ => return false,
-        };
-        (&claimed.numerator * &found.denominator - &found.numerator * &claimed.denominator).snapped().is_zero()
+    fn is_function(&self, found: &RationalFunction) -> Decided<bool> {
+        match self {
+            Self::Equals(claimed) => claimed.agrees_with(found),
+            Self::Within(Range { lower: Some(lower), upper: Some(upper), .. }) => match &lower.value {
+                Extended::Finite(x) if lower.value == upper.value => {
+                    RationalFunction::constant(x.clone().into()).agrees_with(found)
+                }
+                _ => Ok(false),
+            },
+            _ => Ok(false),
+        }
     }
 }

@@ -52,11 +52,11 @@ pub(crate) fn nearest(method: &Method) -> Option<Likeness> {
         let differing: Vec<_> = ours
             .iter()
             .zip(&theirs)
-            .filter(|((_, x), (_, y))| (x.to_f64() - y.to_f64()).abs() > 1e-6 || !x.agrees_with(y))
+            .filter(|((_, x), (_, y))| (x.to_f64() - y.to_f64()).abs() > 1e-6 || !x.overlaps(y))
             .collect();
         let largest = differing.iter().map(|((_, x), (_, y))| (x.to_f64() - y.to_f64()).abs()).fold(0.0, f64::max);
         let is_few =
-            differing.len() <= 2 && 5 * differing.len() <= theirs.iter().filter(|(_, y)| !y.vanishes()).count();
+            differing.len() <= 2 && 5 * differing.len() <= theirs.iter().filter(|(_, y)| !y.may_vanish()).count();
         let differences = differing.iter().map(|(_, (entry, y))| (entry.clone(), y.brief())).collect();
         (is_few || largest < NEAR).then_some(Likeness { name, is_same: differing.is_empty(), differences, largest })
     };

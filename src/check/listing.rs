@@ -5,9 +5,10 @@ use std::fmt::{self, Display};
 use serde_json::{Value as Json, json};
 
 use super::claim::Truth;
-use super::diagnosis::Suspect;
 use super::files::Outcome;
-use super::{CheckReport, Verdict};
+use super::suspects::Suspect;
+use super::{CheckReport, Flaw, Verdict};
+use crate::analysis::Status;
 use crate::format::arrays::counted;
 use crate::format::report::{cells, printable};
 use crate::format::{json, markup};
@@ -19,15 +20,18 @@ impl Display for Verdict {
         let relation = if text.trim_start().starts_with(['<', '>', '≤', '≥']) { "" } else { "= " };
         write!(f, "{} {relation}{text}", self.claim.property)?;
         let (value, remarks) = cells(&self.answer, true);
-        match (self.truth, self.answer.digits) {
+        match (self.truth, self.flaw) {
             (Truth::Holds, None) => return Ok(()),
-            (Truth::Holds, Some(digits)) => {
-                return write!(
-                    f,
-                    " is only approximate: the order conditions hold to about {digits} digits; `digits = {digits}` would pass"
-                );
+            (Truth::Holds, Some(Flaw::FewDigits(digits))) => {
+                return write!(f, " is only approximate: the table has about {digits} good digits");
+            }
+            (Truth::Holds, Some(Flaw::Slip)) => {
+                return write!(f, " is only approximate: correcting one entry would gain many digits");
             }
             (Truth::Fails, _) => write!(f, " fails: it is {value}")?,
+            (Truth::Undecided, _) if self.answer.status() == Status::Undecided => {
+                return write!(f, " cannot be decided: {remarks}");
+            }
             (Truth::Undecided, _) => write!(f, " cannot be decided: it is {value}")?,
         }
         if remarks.is_empty() { Ok(()) } else { write!(f, "; {remarks}") }
@@ -37,6 +41,11 @@ impl Display for Verdict {
 impl CheckReport {
     fn failures(&self) -> impl Iterator<Item = &Verdict> {
         self.verdicts.iter().filter(|verdict| !verdict.holds())
+    }
+
+    /// The fewest that a verdict rests on, if the table shows more.
+    fn good_digits(&self) -> Option<u32> {
+        self.verdicts.iter().filter_map(|verdict| verdict.answer.digits).min()
     }
 
     pub(crate) fn warnings(&self) -> &[String] {
@@ -50,6 +59,9 @@ impl Display for CheckReport {
         match self.passed() {
             true => write!(f, "ok      {path}   {claims}")?,
             false => write!(f, "FAILED  {path}   {} of {claims}", self.failures().count())?,
+        }
+        if let Some(digits) = self.good_digits().filter(|_| self.passed()) {
+            write!(f, ", at {digits} good digits")?;
         }
         let failures = self.failures().map(Verdict::to_string);
         self.understood
@@ -92,6 +104,7 @@ pub(crate) fn to_json(outcomes: &[Outcome]) -> Json {
             "property": verdict.claim.property,
             "claim": verdict.claim.text,
             "ok": verdict.holds(),
+            "verdict": if verdict.holds() { "holds" } else if verdict.is_undecided() { "undecided" } else { "fails" },
             "found": json::answer(&verdict.answer),
             "message": verdict.to_string(),
         })
@@ -104,6 +117,7 @@ pub(crate) fn to_json(outcomes: &[Outcome]) -> Json {
                 file["claims"] = report.verdicts.iter().map(claim).collect();
                 file["suspects"] = report.diagnosis.suspects.iter().map(suspect).collect();
                 file["diagnosis"] = report.diagnosis.remarks.clone().into();
+                file["passing_digits"] = report.diagnosis.passing_digits.into();
                 file["understood"] = report.understood.clone().into();
             }
             Err(error) => file["error"] = json!({"message": error.message(), "line": error.line()}),
@@ -138,18 +152,19 @@ pub(crate) fn junit(outcomes: &[Outcome]) -> String {
 }
 
 impl CheckReport {
-    /// The remarks and the first suspects, a line each.
+    /// The remarks, the first suspects and the digits that would pass, a line each.
     fn findings(&self) -> impl Iterator<Item = String> {
         let suspect = |suspect: &Suspect| {
             let slip = suspect.slip.map_or_else(String::new, |slip| format!(" (a slip of the {slip})"));
             format!("suspect: {} = {} should be {}{slip}", suspect.entry, suspect.written, suspect.suggested)
         };
-        self.diagnosis.remarks.iter().cloned().chain(self.diagnosis.suspects.iter().take(3).map(suspect))
+        let passing = self.diagnosis.passing_digits.map(|digits| format!("`digits = {digits}` would pass"));
+        self.diagnosis.remarks.iter().cloned().chain(self.diagnosis.suspects.iter().take(3).map(suspect)).chain(passing)
     }
 
     /// A failure in one line.
     fn explain(&self, verdict: &Verdict) -> String {
-        self.findings().take(1).fold(verdict.to_string(), |line, finding| format!("{line}; {finding}"))
+        self.findings().fold(verdict.to_string(), |line, finding| format!("{line}; {finding}"))
     }
 }
 

@@ -2,24 +2,30 @@
 
 pub(crate) mod certificate;
 pub(crate) mod claim;
-mod conditions;
-mod diagnosis;
+mod deep_slips;
+pub(crate) mod diagnosis;
+mod equalities;
 pub(crate) mod files;
+mod goals;
+mod kept;
 pub(crate) mod likeness;
 pub(crate) mod listing;
-mod repair;
+mod place;
+pub(crate) mod repair;
+mod suspects;
 mod verify;
 
 use std::path::Path;
 
-use claim::{Extended, Statement, Truth};
-use conditions::Goals;
+use claim::{Statement, Truth};
 use diagnosis::Diagnosis;
+use goals::Goals;
 
 use crate::analysis::{Analysis, Answer};
 use crate::error::{Error, Result, error};
 use crate::format::method_file::Claim;
 use crate::format::source::{Overrides, Source};
+use crate::method::{Kind, Method, Precision};
 
 /// One claim, with what was found.
 #[derive(Clone, Debug)]
@@ -30,6 +36,16 @@ pub struct Verdict {
     answer: Answer,
     statement: Statement,
     truth: Truth,
+    /// Why a claim that is true of the method is still not met by its table.
+    flaw: Option<Flaw>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Flaw {
+    /// The table has only so many good digits.
+    FewDigits(u32),
+    /// One entry has a slip in a late digit.
+    Slip,
 }
 
 impl Verdict {
@@ -43,9 +59,14 @@ impl Verdict {
         &self.answer
     }
 
-    /// Whether the claim is proved. It is not if the table holds to fewer digits than it shows.
+    /// Whether the claim is proved. It is not if it is undecided, or if the table has too few good digits.
     pub fn holds(&self) -> bool {
-        self.truth == Truth::Holds && self.answer.digits.is_none()
+        self.truth == Truth::Holds && self.flaw.is_none()
+    }
+
+    /// Whether the claim is neither proved nor refuted.
+    pub fn is_undecided(&self) -> bool {
+        self.truth == Truth::Undecided
     }
 }
 
@@ -88,49 +109,19 @@ pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckRe
     let mut claims: Vec<Claim> = kept.chain(further).cloned().collect();
     let generic = source.generic()?;
     let method = generic.as_ref().map_or_else(|| source.method(), |generic| Ok(generic.member.method.clone()))?;
-    let analysis = Analysis::new(&method);
-    let property =
-        |name: &str| generic.as_ref().map_or_else(|| analysis.property(name), |generic| generic.property(name));
     let mut warnings = method.warnings();
     if claims.is_empty() {
         warnings.push("there are no claims to check; add [claims] or --claim".into());
     }
     let has_nodes = ["c", "explicit.c", "implicit.c"].iter().any(|key| method.table.get(key).is_some());
-    if has_nodes
-        && claims.iter().all(|claim| !claim.property.ends_with("row_sums"))
-        && property("row_sums")?.as_bool().is_some()
-    {
+    let has_row_sums = matches!(method.kind(), Kind::RungeKutta | Kind::Additive);
+    if has_nodes && has_row_sums && claims.iter().all(|claim| !claim.property.ends_with("row_sums")) {
         claims.push(Claim { property: "row_sums".into(), text: "true".into(), span: None });
     }
-    let verdict = |claim: Claim| {
-        let locate = |error: Error| match &claim.span {
-            Some(span) => source.text.locate(error.at(span.clone())),
-            None => Error::new(format!("in the claim {}={}: {}", claim.property, claim.text, error.message())),
-        };
-        let statement = claim.statement(source.family()).map_err(locate)?;
-        let answer = property(&claim.property)?;
-        let truth = statement.truth(&answer, &claim.property).map_err(locate)?;
-        Ok(Verdict {
-            line: claim.span.as_ref().map(|span| source.text.line_of(span.start)),
-            claim,
-            answer,
-            statement,
-            truth,
-        })
-    };
-    let verdicts: Vec<Verdict> = claims.into_iter().map(verdict).collect::<Result<_>>()?;
-    let meets_all = |variant: &crate::Method| {
-        let analysis = Analysis::new(variant);
-        let holds = |answer: Answer, verdict: &Verdict| {
-            answer.digits.is_none() && verdict.statement.truth(&answer, "").is_ok_and(|truth| truth == Truth::Holds)
-        };
-        verdicts.iter().all(|verdict| analysis.property(verdict.property()).is_ok_and(|answer| holds(answer, verdict)))
-    };
-    let is_explained = generic.is_some() || verdicts.iter().all(Verdict::holds);
-    let diagnosis = if is_explained {
-        Diagnosis::default()
-    } else {
-        diagnosis::diagnose(&method, goals(&verdicts, &analysis), &meets_all)
+    let judge = Judge::new(source, claims)?;
+    let (verdicts, diagnosis) = match &generic {
+        Some(generic) => (judge.verdicts(&method, |name| generic.property(name))?, Diagnosis::default()),
+        None => judge.examine(&method)?,
     };
     Ok(CheckReport {
         path: source.text.path.clone(),
@@ -141,26 +132,95 @@ pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckRe
     })
 }
 
-/// The least order that the claims on `property` allow.
-fn claimed_order(verdicts: &[Verdict], property: &str) -> Option<usize> {
-    let least = |verdict: &Verdict| match &verdict.statement {
-        Statement::Within(Some((Extended::Finite(end), is_included)), _) => {
-            Some(end.to_f64().ceil().min(200.0) as usize + usize::from(!is_included))
-        }
-        _ => None,
-    };
-    verdicts.iter().filter(|verdict| verdict.property() == property).filter_map(least).max()
+/// Holds a method, or variants of it, against the claims of one source.
+struct Judge<'a> {
+    source: &'a Source,
+    claims: Vec<(Claim, Statement)>,
 }
 
-/// The claimed orders; where there is no claim, the order that the table has is to be kept.
-fn goals(verdicts: &[Verdict], analysis: &Analysis) -> Goals {
-    let embedded = analysis.part(crate::analysis::Part::Embedded);
-    Goals {
-        order: claimed_order(verdicts, "order").unwrap_or(analysis.order().order),
-        embedded_order: embedded.and_then(|_| claimed_order(verdicts, "embedded_order")).unwrap_or(0),
-        row_sums: verdicts
+impl<'a> Judge<'a> {
+    fn new(source: &'a Source, claims: Vec<Claim>) -> Result<Self> {
+        let mut judge = Self { source, claims: Vec::new() };
+        for claim in claims {
+            let statement = claim.statement(source.family()).map_err(|error| judge.locate(error, &claim))?;
+            judge.claims.push((claim, statement));
+        }
+        Ok(judge)
+    }
+
+    fn locate(&self, error: Error, claim: &Claim) -> Error {
+        match &claim.span {
+            Some(span) => self.source.text.locate(error.at(span.clone())),
+            None => Error::new(format!("in the claim {}={}: {}", claim.property, claim.text, error.message())),
+        }
+    }
+
+    fn verdict(&self, (claim, statement): &(Claim, Statement), method: &Method, answer: Answer) -> Result<Verdict> {
+        Ok(Verdict {
+            line: claim.span.as_ref().map(|span| self.source.text.line_of(span.start)),
+            truth: statement.truth(&answer, &claim.property).map_err(|error| self.locate(error, claim))?,
+            flaw: answer.digits.filter(|_| !answer.has_enough_digits(method)).map(Flaw::FewDigits),
+            claim: claim.clone(),
+            statement: statement.clone(),
+            answer,
+        })
+    }
+
+    fn verdicts(&self, method: &Method, property: impl Fn(&str) -> Result<Answer>) -> Result<Vec<Verdict>> {
+        self.claims.iter().map(|claim| self.verdict(claim, method, property(&claim.0.property)?)).collect()
+    }
+
+    /// The verdicts one by one, so that a caller can stop at the first that fails.
+    fn each<'b>(&'b self, analysis: &'b Analysis) -> impl Iterator<Item = Option<Verdict>> + 'b {
+        self.claims
             .iter()
-            .any(|verdict| verdict.property() == "row_sums" && matches!(verdict.statement, Statement::Is(true))),
+            .map(|claim| self.verdict(claim, &analysis.method, analysis.property(&claim.0.property).ok()?).ok())
+    }
+
+    fn passes(&self, method: &Method) -> bool {
+        self.each(&Analysis::new(method)).all(|verdict| verdict.is_some_and(|verdict| verdict.holds()))
+    }
+
+    /// Whether some claim fails, and is not merely undecided.
+    fn refutes(&self, method: &Method) -> bool {
+        self.each(&Analysis::new(method)).flatten().any(|verdict| !verdict.holds() && !verdict.is_undecided())
+    }
+
+    fn fails_beyond_row_sums(&self, analysis: &Analysis) -> bool {
+        self.each(analysis).flatten().any(|verdict| !verdict.holds() && !verdict.property().ends_with("row_sums"))
+    }
+
+    /// The verdicts, and the diagnosis of a table that misses them.
+    fn examine(&self, method: &Method) -> Result<(Vec<Verdict>, Diagnosis)> {
+        let mut analysis = Analysis::new(method);
+        if let Precision::LongFractions(digits) = method.precision {
+            // They are exact if that meets the claims, and otherwise approximations, whatever the order conditions say.
+            let exact = Analysis::new(&method.as_written());
+            let verdicts = self.verdicts(&exact.method, |name| exact.property(name))?;
+            if verdicts.iter().all(Verdict::holds) {
+                return Ok((verdicts, Diagnosis::default()));
+            }
+            let rounded = method.with_table(method.table.rounded(digits), Precision::Inferred(digits))?;
+            if analysis.digits().is_none() && !self.passes(method) && self.passes(&rounded) {
+                analysis = Analysis::new(&rounded);
+            }
+        }
+        let mut verdicts = self.verdicts(method, |name| analysis.property(name))?;
+        let passes = verdicts.iter().all(Verdict::holds);
+        let family = self.source.family().filter(|_| method.precision != Precision::Exact);
+        if passes && (family.is_none() || verdicts.is_empty()) {
+            return Ok((verdicts, Diagnosis::default()));
+        }
+        let goals = Goals::of(&verdicts, &analysis);
+        let Some(family) = family.filter(|_| passes) else {
+            return Ok((verdicts, diagnosis::diagnose(self, &analysis, &goals)));
+        };
+        let suspects = deep_slips::search(method, family, &goals);
+        if !suspects.is_empty() {
+            let flawed = verdicts.iter().position(|verdict| verdict.property() == "order").unwrap_or(0);
+            verdicts[flawed].flaw = Some(Flaw::Slip);
+        }
+        Ok((verdicts, Diagnosis { suspects, ..Diagnosis::default() }))
     }
 }
 
@@ -169,23 +229,31 @@ fn goals(verdicts: &[Verdict], analysis: &Analysis) -> Goals {
 pub(crate) fn repair_source(source: &Source, digits: u32) -> Result<(repair::Repaired, Vec<Claim>)> {
     let (method, report) = (source.method()?, check_source(source, &[])?);
     let is_wrong = |verdict: &&Verdict| {
-        verdict.truth != Truth::Holds && ["order", "embedded_order", "row_sums"].contains(&verdict.property())
+        let is_equation = verdict.property().ends_with("order") || verdict.property().ends_with("row_sums");
+        verdict.truth == Truth::Fails && is_equation && report.diagnosis.passing_digits.is_none()
     };
     if let Some(verdict) = report.verdicts.iter().find(is_wrong) {
         return Err(error!("this is more than rounding: {verdict}").help("`kutta check` looks for the faulty entry"));
     }
-    let repaired = repair::repair(&method, digits)?;
+    let short_lengths = source.short_decimal_lengths();
+    let as_rounded = || diagnosis::order_as_rounded(&Analysis::new(&method), &short_lengths).map(|(digits, _)| digits);
+    let mut repaired = match report.diagnosis.passing_digits.or_else(as_rounded) {
+        Some(good_digits) => repair::repair(&method.with_digits(good_digits)?, digits)?,
+        None => repair::repair(&method, digits)?,
+    };
     let analysis = Analysis::new(&repaired.method);
     let holds = |claim: &Claim| {
         let truth = || claim.statement(None)?.truth(&analysis.property(&claim.property)?, "");
         truth().is_ok_and(|truth| truth == Truth::Holds)
     };
     let (kept, lost): (Vec<_>, Vec<_>) = source.portable_claims().into_iter().partition(holds);
-    let notes = lost
-        .iter()
-        .map(|claim| format!("The claim on {} does not hold of this table, and is left out.", claim.property));
-    Ok((
-        repair::Repaired { notes: repaired.notes.iter().cloned().chain(notes).collect(), method: repaired.method },
-        kept,
-    ))
+    if !repaired.lost.is_empty() {
+        repaired
+            .notes
+            .push(format!("These held within rounding, but could not be kept: {}.", repaired.lost.join(", ")));
+    }
+    for claim in lost {
+        repaired.notes.push(format!("The claim on {} does not hold of this table, and is left out.", claim.property));
+    }
+    Ok((repaired, kept))
 }

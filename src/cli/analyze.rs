@@ -8,7 +8,7 @@ use super::{MethodArgument, emit, warn};
 use crate::analysis::properties::Detail;
 use crate::analysis::stability::spectrum::Spectrum;
 use crate::analysis::{Analysis, Answer};
-use crate::check::likeness;
+use crate::check::{diagnosis, likeness};
 use crate::error::Result;
 use crate::format::input::Text;
 use crate::format::source::Source;
@@ -87,10 +87,14 @@ impl Analyze {
         let answers =
             answers(|name| analysis.property(name), if is_overview { analysis.properties_in(detail) } else { only })?;
         let likeness = (is_overview && !source.is_built_in()).then(|| likeness::nearest(&method)).flatten();
+        let hint = diagnosis::order_as_rounded(&analysis, &source.short_decimal_lengths()).map(|(digits, order)| {
+            format!("Decimals this short are taken as exact. As rounded ones they give order {order}: state `digits = {digits}`.")
+        });
         if self.json {
             let mut object = json::analysis(&method.name, method.kind(), &answers);
             source.understood.iter().for_each(|how| object["understood"] = how.clone().into());
             likeness.iter().for_each(|likeness| object["catalogue_match"] = likeness.to_json());
+            hint.iter().for_each(|hint| object["hint"] = hint.clone().into());
             return emit(None, &json::text(&object));
         }
         let is_brief = is_overview && !self.all;
@@ -99,6 +103,7 @@ impl Analyze {
             Some(report::title(&method)),
             source.understood.as_deref().map(report::printable),
             likeness.map(|likeness| likeness.sentence()),
+            hint,
         ];
         emit(None, &format!("{}\n\n{table}{closing}", head.into_iter().flatten().collect::<Vec<_>>().join("\n")))
     }

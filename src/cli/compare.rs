@@ -48,12 +48,12 @@ fn entries(methods: &[Method]) -> Result<Vec<(String, Vec<Option<Number>>)>> {
             }
         }
     }
-    Ok(rows.into_values().filter(|(_, values)| values.iter().flatten().any(|x| !x.vanishes())).collect())
+    Ok(rows.into_values().filter(|(_, values)| values.iter().flatten().any(|x| x.vanishes() != Ok(true))).collect())
 }
 
 fn differ(values: &[Option<Number>]) -> bool {
     let present: Vec<&Number> = values.iter().flatten().collect();
-    present.iter().any(|x| !x.agrees_with(present[0]))
+    present.iter().any(|x| !x.overlaps(present[0]))
 }
 
 impl Compare {

@@ -5,11 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{MethodArgument, emit, tell};
+use crate::check::repair::DEFAULT_DIGITS;
 use crate::check::repair_source;
 use crate::error::Result;
 use crate::format::toml_writer;
-
-const DEFAULT_DIGITS: u32 = 40;
 
 /// Polish a rounded table to more digits, or recover its exact fractions
 #[derive(Args)]
@@ -27,7 +26,7 @@ impl Repair {
         let digits = self.method.take_digits()?.unwrap_or(DEFAULT_DIGITS);
         let (repaired, claims) = repair_source(&self.method.open()?, digits)?;
         emit(self.output.as_deref(), &toml_writer::write(&repaired.method, &repaired.notes, &claims))?;
-        repaired.notes.iter().filter(|_| self.output.is_some()).for_each(tell);
+        repaired.notes.iter().filter(|_| self.output.is_some() || !repaired.lost.is_empty()).for_each(tell);
         Ok(())
     }
 }

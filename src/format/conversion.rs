@@ -7,9 +7,9 @@ use super::source::Source;
 use super::toml_writer;
 use crate::analysis::Analysis;
 use crate::analysis::monotonicity::{downwind, shu_osher};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::method::{Array, Layout, Method, Precision, Scheme, Table};
-use crate::number::{Number, Real, decimal};
+use crate::number::{Number, Real, Swamped, decimal};
 
 /// The claims that depend on how a method is written.
 const OF_THE_FORM: [&str; 4] =
@@ -47,7 +47,7 @@ fn with_extras(mut table: Table, method: &Method) -> Table {
 /// The method with a table that was computed from its own. If that is rounded, it states the digits
 /// that survive the computation.
 fn derived(method: &Method, table: Table, digits: Option<u32>) -> Result<Method> {
-    let Some(digits) = digits else { return method.with_table(table, Precision::Exact) };
+    let Some(digits) = digits else { return method.with_table(table, method.precision) };
     let shorten = |x: &Number| match x.value.as_rational() {
         _ if x.is_exact() => x.clone(),
         Some(q) if decimal::terminating(q, digits as usize + 2).is_some() => x.snapped(),
@@ -58,7 +58,7 @@ fn derived(method: &Method, table: Table, digits: Option<u32>) -> Result<Method>
         .into(),
     };
     let result = method.with_table(table.map(shorten), Precision::Stated(digits))?;
-    match (Analysis::new(method).approximate_digits(), Analysis::new(&result).approximate_digits()) {
+    match (Analysis::new(method).good_digits(), Analysis::new(&result).good_digits()) {
         (None, Some(fewer)) => result.with_digits(fewer),
         _ => Ok(result),
     }
@@ -81,10 +81,10 @@ pub(crate) fn to_shu_osher(method: &Method, claims: &[Claim], with_downwinding: 
     let analysis = Analysis::new(method);
     let Scheme::RungeKutta(scheme) = analysis.scheme() else { unreachable!("checked above") };
     let optimal = match with_downwinding {
-        true => downwind::optimal_form(&scheme.tableau).map_err(Error::new)?,
-        false => shu_osher::optimal_form(&scheme.tableau),
+        true => downwind::optimal_form(&scheme.tableau)?,
+        false => shu_osher::optimal_form(&scheme.tableau).map_err(Swamped::error)?,
     };
-    let digits = analysis.approximate_digits().or(method.digits());
+    let digits = analysis.digits();
     let comments = equations::describe(&scheme.tableau, &optimal, digits, with_downwinding);
     let table = optimal.form.into_table();
     let table = if optimal.keeps_stages { with_extras(table, method) } else { table };

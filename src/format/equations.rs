@@ -34,7 +34,7 @@ fn stage_equations(form: &ShuOsher, downwind: bool) -> Vec<String> {
         let own = form.alpha.row(i).get(i).and_then(|alpha| (Number::one() - alpha).inverse());
         let term = |weight: &Number, factor: String| {
             let weight = own.iter().fold(weight.clone(), |weight, scale| weight * scale);
-            (!weight.vanishes()).then(|| match weight.times_monomial(&factor) {
+            (!weight.may_vanish()).then(|| match weight.times_monomial(&factor) {
                 text if weight.is_exact() && text.len() > LONGEST_TERM => {
                     format!("{}*{factor}", weight.value.decimal(17))
                 }
@@ -42,7 +42,7 @@ fn stage_equations(form: &ShuOsher, downwind: bool) -> Vec<String> {
             })
         };
         let values = (0..s).filter(|&j| j != i).map(|j| term(&form.alpha[(i, j)], format!("y{}", j + 1)));
-        let operator = |beta: &Number| if downwind && beta.sign().is_lt() { 'G' } else { 'F' };
+        let operator = |beta: &Number| if downwind && beta.is_surely_negative() { 'G' } else { 'F' };
         let slopes =
             form.beta.row(i).iter().zip(1..).map(|(beta, j)| term(beta, format!("dt*{}(y{j})", operator(beta))));
         let name = if i == s { "u_new".into() } else { format!("y{}", i + 1) };

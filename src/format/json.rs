@@ -28,9 +28,9 @@ pub(crate) fn answer(answer: &Answer) -> Json {
         answer.bounds().into_iter().flat_map(|(lower, upper)| [("lower", number(lower)), ("upper", number(upper))]),
     );
     fields.extend(answer.digits.map(|digits| ("digits", digits.into())));
+    fields.extend(answer.uncertainty().map(|uncertainty| ("uncertainty", number(uncertainty))));
     let mut reason = answer.reason();
     match &answer.value {
-        Value::Number(x) if !x.is_exact() => fields.push(("uncertainty", number(x.error.to_f64()))),
         Value::Functions(functions) => {
             let written = functions.iter().map(|(name, f)| (name.clone(), f.written_in("z").into()));
             fields.push(("functions", Json::Object(written.collect())));

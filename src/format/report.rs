@@ -7,7 +7,8 @@ use crate::analysis::generic::{FAMILY_PROPERTIES, Generic};
 use crate::analysis::monotonicity::shu_osher::optimal_form;
 use crate::analysis::structure::Structure;
 use crate::analysis::{Analysis, Answer, Part, Status};
-use crate::method::{Method, Scheme};
+use crate::method::{Method, Scheme, Tableau};
+use crate::number::Number;
 use crate::number::text::superscripts;
 
 /// Longer values do not widen the column of values.
@@ -25,7 +26,7 @@ pub(crate) fn printable(text: &str) -> String {
 /// `explicit Runge–Kutta, 3 stages`.
 pub(crate) fn describe(scheme: &Scheme) -> String {
     let (class, unit) = match scheme {
-        Scheme::RungeKutta(method) => (format!("{} Runge–Kutta", Structure::of(&method.tableau).name()), "stage"),
+        Scheme::RungeKutta(method) => (format!("{} Runge–Kutta", structure(&method.tableau).name()), "stage"),
         Scheme::Multistep(method) => {
             (format!("{} multistep", if method.is_explicit() { "explicit" } else { "implicit" }), "step")
         }
@@ -34,6 +35,11 @@ pub(crate) fn describe(scheme: &Scheme) -> String {
         Scheme::Additive(_) => ("additive Runge–Kutta".into(), "stage"),
     };
     format!("{class}, {}", counted(scheme.size(), unit))
+}
+
+/// That of the digits as written, where rounding leaves it open.
+fn structure(tableau: &Tableau) -> Structure {
+    Structure::of(tableau).or_else(|_| Structure::of(&tableau.map(Number::as_written))).expect("exact signs are known")
 }
 
 pub(crate) fn title(method: &Method) -> String {
@@ -77,7 +83,7 @@ pub(crate) fn cells(answer: &Answer, is_brief: bool) -> (String, String) {
         exact if exact != value => (!is_brief || exact.len() <= LONGEST_EXPRESSION).then(|| format!("= {exact}")),
         exact => exact.contains(['(']).then(|| format!("≈ {}", x.decimal(SHOWN_DIGITS))),
     });
-    let status = (answer.status != Status::Exact).then(|| answer.status.to_string());
+    let status = (!matches!(answer.status, Status::Exact | Status::Undecided)).then(|| answer.status.to_string());
     let remarks: Vec<String> = [status, other_form, answer.reason.clone()].into_iter().flatten().collect();
     (value, remarks.join("; "))
 }
@@ -104,20 +110,20 @@ pub(crate) fn table(answers: &[(String, Answer)], is_brief: bool) -> String {
 /// What follows the table: the meaning of `approximate`, and the optimal Shu–Osher form.
 pub(crate) fn closing(analysis: &Analysis, with_form: bool, is_brief: bool) -> String {
     let mut text = String::new();
-    if let Some(digits) = analysis.approximate_digits() {
+    if let Some(digits) = analysis.good_digits() {
         text += &format!(
-            "\nThe order conditions hold to about {digits} digits, fewer than the table shows. The analysis uses that\n"
+            "\nThe table has about {digits} good digits, fewer than it shows. The analysis uses that precision;\n"
         );
-        text += &format!("precision; `digits = {digits}` in the file would state it.\n");
+        text += &format!("`digits = {digits}` in the file would state it.\n");
     }
     let Scheme::RungeKutta(method) = analysis.scheme() else { return text };
-    if !with_form || analysis.radius().value().is_some_and(|radius| radius.vanishes()) {
+    if !with_form || analysis.radius().map_or(true, |radius| radius.value().is_zero()) {
         return text;
     }
     if is_brief && method.tableau.stages() > EQUATION_STAGES {
         return text + "\n`kutta convert --to shu-osher` gives the optimal Shu–Osher form.\n";
     }
-    let digits = analysis.approximate_digits().or(analysis.method.digits());
-    let lines = equations::describe(&method.tableau, &optimal_form(&method.tableau), digits, false);
+    let Ok(optimal) = optimal_form(&method.tableau) else { return text };
+    let lines = equations::describe(&method.tableau, &optimal, analysis.digits(), false);
     format!("{text}\n{}\n", lines.join("\n"))
 }

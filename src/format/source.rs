@@ -135,6 +135,11 @@ impl Source {
         if let Definition::Written(family) = &self.definition { Some(family) } else { None }
     }
 
+    /// See [`Family::short_decimal_lengths`].
+    pub(crate) fn short_decimal_lengths(&self) -> Vec<u32> {
+        self.family().map_or_else(Vec::new, Family::short_decimal_lengths)
+    }
+
     pub(crate) fn require_family(&self) -> Result<&Family> {
         let family = self.family().filter(|family| !family.parameters.is_empty());
         family.ok_or_else(|| error!("{} has no [parameters]", self.text.path))

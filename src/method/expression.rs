@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::precision::Rounder;
 use crate::error::{Error, Result, error};
 use crate::limits;
 use crate::number::{Field, Multivariate, Number, Poly, Rational, RationalFunction, Real, Ring, Signed, Symbolic};
@@ -198,13 +200,17 @@ pub(crate) fn check_field_degree(degree: usize) -> Result<()> {
 #[derive(Clone)]
 pub(crate) struct Scope<T> {
     values: HashMap<String, Term<T>>,
-    digits: Option<u32>,
+    rounder: Option<Arc<Rounder>>,
 }
 
 impl<T: Scalar> Scope<T> {
-    /// Decimals are taken as rounded to `digits`, or as exact without it.
-    pub(crate) fn new(digits: Option<u32>) -> Self {
-        Self { values: HashMap::new(), digits }
+    /// Decimals are taken as rounded, or as exact without a `rounder`.
+    pub(crate) fn new(rounder: Option<Rounder>) -> Self {
+        Self { values: HashMap::new(), rounder: rounder.map(Arc::new) }
+    }
+
+    pub(crate) fn rounder(&self) -> Option<&Rounder> {
+        self.rounder.as_deref()
     }
 
     pub(crate) fn define(&mut self, name: &str, value: Term<T>) {
@@ -234,8 +240,8 @@ impl<T: Scalar> Scope<T> {
         };
         match node {
             Node::Integer(value) => exact(value.clone().into()),
-            Node::Decimal(value, _) => match self.digits {
-                Some(digits) => Ok(Term::Constant(Number::rounded(value.clone().into(), digits))),
+            Node::Decimal(value, length) => match self.rounder().filter(|_| *value.denominator_ref() != 1) {
+                Some(rounder) => Ok(Term::Constant(rounder.decimal(value, *length))),
                 None => exact(value.clone().into()),
             },
             Node::Name(name) => self.values.get(name).cloned().ok_or_else(|| self.unknown(name)),

@@ -1,17 +1,17 @@
 //! A table of expressions with its parameters: one method, or a family of them.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::expression::{Expression, Node, Scalar, Scope, Term, check_field_degree};
+use super::precision::{DOUBLE_DIGITS, LONG_DECIMAL, Rounder, long_fraction_digits};
 use super::table::{Layout, Table};
 use super::{Method, Precision};
 use crate::error::{Result, error};
-use crate::number::{Number, Poly, RationalFunction, Real, Ring, Symbolic};
+use crate::number::{Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring, Symbolic, decimal};
 
-/// Decimals with fewer significant digits say nothing about a table's precision.
-const LONG_DECIMAL: u32 = 8;
-/// Among long decimals, a fraction with such a denominator is a rational approximation, so it is rounded too.
-const LONG_DENOMINATOR: u32 = 1_000_000;
+/// A decimal of fewer digits is never taken for a rounded one.
+const SHORT_DECIMAL: u32 = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Family {
@@ -44,25 +44,60 @@ impl Family {
     /// The stated precision, or else the median number of digits among the long decimals.
     pub(crate) fn precision(&self) -> Precision {
         self.digits.unwrap_or_else(|| {
-            let mut lengths = Vec::new();
-            for expression in self.expressions() {
-                expression.visit(false, &mut |part| match part.node {
-                    Node::Decimal(_, digits) if digits >= LONG_DECIMAL => lengths.push(digits),
-                    _ => {}
-                });
-            }
-            lengths.sort_unstable();
-            match lengths.len() {
-                0 => Precision::Exact,
-                n => Precision::Inferred((lengths[(n - 1) / 2] + lengths[n / 2]) / 2),
-            }
+            let lengths = self.decimals().into_iter().map(|(_, length)| length);
+            median(lengths.filter(|&length| length >= LONG_DECIMAL).collect())
+                .map_or(Precision::Exact, Precision::Inferred)
         })
     }
 
-    /// Takes the decimals as binary doubles, of whose 17 digits 15 are sure.
-    pub(crate) fn assume_doubles(&mut self) {
+    /// The decimals with their significant digits. `1980825.0` is none, but an integer.
+    fn decimals(&self) -> Vec<(&Rational, u32)> {
+        let mut decimals = Vec::new();
+        for expression in self.expressions() {
+            expression.visit(false, &mut |part| match &part.node {
+                Node::Decimal(value, length) if *value.denominator_ref() != 1 => decimals.push((value, *length)),
+                _ => {}
+            });
+        }
+        decimals
+    }
+
+    /// The lengths to which the decimals may have been rounded, the likeliest first, if they are too short to say so
+    /// themselves and no precision is stated.
+    pub(crate) fn short_decimal_lengths(&self) -> Vec<u32> {
+        let lengths = self.decimals().into_iter().map(|(_, length)| length);
+        let lengths: Vec<u32> = lengths.filter(|&length| length >= SHORT_DECIMAL).collect();
+        match lengths.iter().copied().max().zip(median(lengths)) {
+            Some((longest, median)) if longest < LONG_DECIMAL && self.digits.is_none() => {
+                (median..=longest).rev().collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The power of ten of the last digit of an entry's least precise decimal, through its definitions too.
+    pub(crate) fn last_place(&self, entry: &Expression) -> Option<i64> {
+        let (mut coarsest, mut pending, mut seen) = (None, vec![entry], HashSet::new());
+        while let Some(expression) = pending.pop() {
+            expression.visit(false, &mut |part| match &part.node {
+                Node::Decimal(value, length) if *value.denominator_ref() != 1 => {
+                    coarsest = coarsest.max(Some(decimal::exponent(value) + 1 - i64::from(*length)));
+                }
+                Node::Name(name) if seen.insert(name) => {
+                    pending.extend(
+                        self.definitions.iter().find(|(known, _)| known == name).map(|(_, definition)| definition),
+                    );
+                }
+                _ => {}
+            });
+        }
+        coarsest
+    }
+
+    /// Takes the long decimals as binary floats, of whose digits no more than `sure` hold.
+    pub(crate) fn assume_floats(&mut self, sure: u32) {
         if let Precision::Inferred(digits) = self.precision() {
-            self.digits = Some(Precision::Inferred(digits.min(15)));
+            self.digits = Some(Precision::Inferred(digits.min(sure)));
         }
     }
 
@@ -88,7 +123,11 @@ impl Family {
 
     /// An empty scope in which decimals have this table's precision.
     fn rounding<T: Scalar>(&self) -> Scope<T> {
-        Scope::new(if let Precision::Inferred(digits) = self.precision() { Some(digits) } else { None })
+        let Precision::Inferred(shown) = self.precision() else { return Scope::new(None) };
+        // Most tables of 17 digits are doubles, whose last digit is not sure.
+        let digits = if shown == DOUBLE_DIGITS + 1 { DOUBLE_DIGITS } else { shown };
+        let values: Vec<Real> = self.decimals().into_iter().map(|(value, _)| value.clone().into()).collect();
+        Scope::new(Some(Rounder::new(digits, self.table.size(), &values)))
     }
 
     /// Refuses a name that is not defined, which no choice of parameters would mend.
@@ -116,10 +155,12 @@ impl Family {
     }
 
     fn arrays_in<T: Scalar>(&self, scope: &Scope<T>) -> Result<Table<T>> {
-        let entry = |entry: &Expression| match (scope.evaluate(entry)?, self.digits) {
-            (Term::Constant(x), Some(Precision::Stated(digits))) => {
-                Ok(T::from_constant(&Number::rounded(x.value, digits)))
-            }
+        let stated = match self.digits {
+            Some(Precision::Stated(digits)) => Some(Rounder::new(digits, self.table.size(), [])),
+            _ => None,
+        };
+        let entry = |entry: &Expression| match (scope.evaluate(entry)?, &stated) {
+            (Term::Constant(x), Some(rounder)) => Ok(T::from_constant(&rounder.entry(x.value, Magnitude::ZERO))),
             (term, _) => Ok(term.into_scalar()),
         };
         Ok(Table::new(
@@ -164,22 +205,20 @@ impl Family {
 
     /// The method at which the free parameters have the values `point`.
     pub(crate) fn method_at(&self, point: &[Real]) -> Result<Method> {
-        let (precision, mut scope) = (self.precision(), self.rounding());
+        let mut scope = self.rounding();
         if !self.table.functions.is_empty() {
             scope.define(self.table.variable(), Term::Varying(RationalFunction::polynomial(Poly::x())));
         }
         let scope = self.scope(scope, |k| Term::Constant(point[k].clone().into()))?;
-        let coefficient = |entry: &Expression| {
-            scope.constant(entry).map(|x| match (precision, x.value.as_rational()) {
-                (Precision::Inferred(digits), Some(q))
-                    if x.is_exact() && entry.names().is_empty() && *q.denominator_ref() >= LONG_DENOMINATOR =>
-                {
-                    Number::rounded(x.value, digits)
-                }
-                _ => x,
-            })
+        let mut long_fractions = Vec::new();
+        let mut coefficient = |entry: &Expression| {
+            let x = scope.constant(entry)?;
+            let Some(digits) = long_fraction_digits(&x.value).filter(|_| self.is_fraction(entry)) else { return Ok(x) };
+            long_fractions.push(digits);
+            // Among long decimals it is a rational approximation.
+            Ok(scope.rounder().filter(|_| x.is_exact()).map_or(x.clone(), |it| it.entry(x.value, Magnitude::ZERO)))
         };
-        let arrays = self.table.arrays.iter().map(|array| array.try_map(coefficient));
+        let arrays = self.table.arrays.iter().map(|array| array.try_map(&mut coefficient));
         let functions = self.table.functions.iter().map(|array| array.try_map(|entry| self.function(&scope, entry)));
         let table: Table<Number> = Table {
             layout: self.table.layout,
@@ -187,9 +226,32 @@ impl Family {
             functions: functions.collect::<Result<_>>()?,
         };
         check_field_degree(Real::field_degree(table.entries().map(|x| &x.value)))?;
+        let precision = match (self.precision(), median(long_fractions)) {
+            (Precision::Exact, Some(digits)) if self.digits.is_none() => Precision::LongFractions(digits),
+            (precision, _) => precision,
+        };
         let mut method = Method::new(&self.name, table, precision)?;
         method.source = self.source.clone();
         Ok(method)
+    }
+
+    /// Whether an entry owes its value neither to a decimal nor to a parameter.
+    fn is_fraction(&self, entry: &Expression) -> bool {
+        let mut is_fraction = true;
+        entry.visit(false, &mut |part| match &part.node {
+            Node::Decimal(value, _) => is_fraction &= *value.denominator_ref() == 1,
+            Node::Name(_) => is_fraction &= self.parameters.is_empty() && self.definitions_are_fractions(),
+            _ => {}
+        });
+        is_fraction
+    }
+
+    fn definitions_are_fractions(&self) -> bool {
+        let mut are_fractions = true;
+        for (_, definition) in &self.definitions {
+            definition.visit(false, &mut |part| are_fractions &= !matches!(part.node, Node::Decimal(..)));
+        }
+        are_fractions
     }
 
     fn function(&self, scope: &Scope<RationalFunction>, entry: &Expression) -> Result<RationalFunction> {
@@ -204,6 +266,12 @@ impl Family {
         };
         Err(error!("this entry {fault}").at(entry.span.clone()))
     }
+}
+
+fn median(mut lengths: Vec<u32>) -> Option<u32> {
+    lengths.sort_unstable();
+    let n = lengths.len();
+    (n > 0).then(|| (lengths[(n - 1) / 2] + lengths[n / 2]) / 2)
 }
 
 /// Orders definitions so that each follows those that it uses.

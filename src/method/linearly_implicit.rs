@@ -29,23 +29,6 @@ impl<T: Field> Rosenbrock<T> {
     }
 }
 
-impl Rosenbrock {
-    /// `A(z) = α (I - zΓ)⁻¹` and `b(z)ᵀ = bᵀ (I - zΓ)⁻¹`.
-    pub(crate) fn to_linearly_implicit(&self) -> LinearlyImplicit {
-        let determinant = self.gamma.pencil_determinant();
-        let functions = |row: &Vec<Number>| -> Vec<RationalFunction> {
-            let over_determinant = |p: &Poly<Number>| RationalFunction::new(p, &determinant).expect("it is 1 at 0");
-            self.gamma.pencil_adjugate_row(row, &determinant).iter().map(over_determinant).collect()
-        };
-        LinearlyImplicit {
-            a: Matrix::from_rows(self.alpha.rows().iter().map(functions).collect()),
-            b: functions(&self.b),
-            b_hat: self.b_hat.as_ref().map(functions),
-            c: self.c.clone(),
-        }
-    }
-}
-
 impl<T: Field> LinearlyImplicit<T> {
     /// The first `count` Taylor coefficients `(Aₖ, bₖ)` of `A(z)` and `b(z)`; `None` for a pole at 0.
     pub(crate) fn series(&self, count: usize) -> Option<Vec<Tableau<T>>> {

@@ -10,6 +10,7 @@ pub(crate) mod generators;
 mod linearly_implicit;
 mod low_storage;
 mod multistep;
+pub(crate) mod precision;
 mod reduction;
 mod scheme;
 mod shu_osher;
@@ -19,6 +20,7 @@ mod tableau;
 pub(crate) use family::Family;
 pub(crate) use linearly_implicit::{LinearlyImplicit, Rosenbrock};
 pub(crate) use multistep::Multistep;
+pub(crate) use precision::Precision;
 pub(crate) use reduction::Reduction;
 pub(crate) use scheme::{RungeKutta, Scheme};
 pub(crate) use shu_osher::ShuOsher;
@@ -30,31 +32,7 @@ use num_rational::BigRational;
 
 use crate::error::{Result, error};
 use crate::limits;
-use crate::number::{Matrix, Number, Poly, RationalFunction, Ring, rational};
-
-/// How far a table's coefficients may be from those of the method that it stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Precision {
-    Exact,
-    /// The decimals are rounded to this many digits.
-    Inferred(u32),
-    /// Every coefficient that is not zero is rounded to this many digits.
-    Stated(u32),
-}
-
-impl Precision {
-    pub(crate) fn stated(digits: i64) -> Result<Self> {
-        let allowed = u32::try_from(digits).ok().filter(|&digits| (2..=limits::DIGITS).contains(&(digits as usize)));
-        allowed.map(Self::Stated).ok_or_else(|| error!("digits must be from 2 to {}, or \"exact\"", limits::DIGITS))
-    }
-
-    pub(crate) fn digits(self) -> Option<u32> {
-        match self {
-            Self::Exact => None,
-            Self::Inferred(digits) | Self::Stated(digits) => Some(digits),
-        }
-    }
-}
+use crate::number::{Matrix, Number, Ring, rational};
 
 /// A time-stepping method with fixed coefficients, exact or rounded.
 ///
@@ -72,14 +50,7 @@ pub struct Method {
 impl Method {
     pub(crate) fn new(name: &str, mut table: Table, precision: Precision) -> Result<Self> {
         if let Precision::Stated(digits) = precision {
-            table = table.map(|x| Number::rounded(x.value.clone(), digits));
-            // The 1 that normalises a denominator is no coefficient of the method.
-            let normalised = |f: &RationalFunction| RationalFunction {
-                numerator: f.numerator.clone(),
-                denominator: f.denominator.lowered(1).raised(1)
-                    + Poly::constant(f.denominator.coefficient(0).as_written()),
-            };
-            table.functions = table.functions.iter().map(|array| array.map(normalised)).collect();
+            table = table.as_written().rounded(digits);
         }
         Ok(Self { name: name.into(), source: None, scheme: Scheme::of(&table)?, table, precision })
     }
@@ -142,7 +113,7 @@ impl Method {
 
     /// The same coefficients, taken as exact.
     pub(crate) fn as_written(&self) -> Self {
-        self.with_table(self.table.map(Number::as_written), Precision::Exact).expect("dropping errors keeps divisors")
+        self.with_table(self.table.as_written(), Precision::Exact).expect("dropping errors keeps divisors")
     }
 
     pub(crate) fn with_table(&self, table: Table, precision: Precision) -> Result<Self> {
@@ -187,8 +158,7 @@ impl Method {
     /// Doubts about a table that can still be read.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let Scheme::RungeKutta(method) = &self.scheme else { return Vec::new() };
-        let off =
-            |sums: Vec<Number>| (sums.into_iter().enumerate()).filter(|(_, sum)| !sum.agrees_with(&Number::one()));
+        let off = |sums: Vec<Number>| (sums.into_iter().enumerate()).filter(|(_, sum)| !sum.overlaps(&Number::one()));
         match (&method.shu_osher, self.table.layout) {
             (Some(form), _) if form.starts_explicitly() => off(form.alpha.row_sums())
                 .filter(|(i, _)| !form.alpha[(*i, 0)].is_zero())

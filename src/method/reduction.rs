@@ -2,7 +2,7 @@
 //! stages that are always equal (Hundsdorfer and Spijker).
 
 use super::tableau::{Tableau, used_stages};
-use crate::number::{Matrix, Number, Ring};
+use crate::number::{Decided, Matrix, Number, Ring, all, find};
 
 /// Irreducible tableaux that give the same results as those they came from.
 #[derive(Clone, Debug)]
@@ -15,25 +15,24 @@ pub(crate) struct Reduction {
 }
 
 impl Tableau {
-    pub(crate) fn reduced(&self) -> Reduction {
+    pub(crate) fn reduced(&self) -> Decided<Reduction> {
         Reduction::of(vec![self.clone()])
     }
 }
 
 impl Reduction {
     /// Reduces tableaux that share their stages.
-    pub(crate) fn of(parts: Vec<Tableau>) -> Self {
+    pub(crate) fn of(parts: Vec<Tableau>) -> Decided<Self> {
         let s = parts[0].stages();
         let mut reduction = Self { parts, origins: (0..s).map(|i| vec![i]).collect(), original_stages: s };
         // Merged weights can cancel, which leaves more stages unused.
         loop {
             let before = reduction.origins.len();
-            reduction.keep(
-                &used_stages(&reduction.parts, Number::vanishes).into_iter().map(|j| vec![j]).collect::<Vec<_>>(),
-            );
-            reduction.keep(&reduction.equal_stages());
+            reduction.parts = reduction.parts.iter().map(Tableau::with_known_zeros).collect::<Decided<_>>()?;
+            reduction.keep(&used_stages(&reduction.parts).into_iter().map(|j| vec![j]).collect::<Vec<_>>());
+            reduction.keep(&reduction.equal_stages()?);
             if reduction.origins.len() == before {
-                return reduction;
+                return Ok(reduction);
             }
         }
     }
@@ -63,7 +62,7 @@ impl Reduction {
     }
 
     /// The coarsest partition in which the stages of a class give each class the same total weight.
-    fn equal_stages(&self) -> Vec<Vec<usize>> {
+    fn equal_stages(&self) -> Decided<Vec<Vec<usize>>> {
         let s = self.origins.len();
         let mut classes: Vec<Vec<usize>> = if s == 0 { Vec::new() } else { vec![(0..s).collect()] };
         loop {
@@ -77,10 +76,9 @@ impl Reduction {
                 for &i in class {
                     let signature: Vec<_> =
                         self.parts.iter().flat_map(|part| totals(part.a.row(i), &classes)).collect();
-                    match signatures
-                        .iter()
-                        .position(|other| other.iter().zip(&signature).all(|(x, y)| x.agrees_with(y)))
-                    {
+                    let is_equal =
+                        |&k: &usize| all(signatures[k].iter().zip(&signature).map(|(x, y)| x.agrees_with(y)));
+                    match find(0..signatures.len(), is_equal)? {
                         Some(k) => refined[start + k].push(i),
                         None => {
                             signatures.push(signature);
@@ -91,7 +89,7 @@ impl Reduction {
             }
             if refined.len() == classes.len() {
                 refined.sort();
-                return refined;
+                return Ok(refined);
             }
             classes = refined;
         }

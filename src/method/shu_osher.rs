@@ -2,7 +2,7 @@
 
 use super::table::{Array, Layout, Table};
 use super::tableau::Tableau;
-use crate::number::{Field, Matrix, Number};
+use crate::number::{Field, Matrix, Number, Ring};
 
 /// `Yᵢ = vᵢ uₙ + Σⱼ (αᵢⱼ Yⱼ + Δt βᵢⱼ F(Yⱼ))` for `i = 1, …, s + 1`, where `Yₛ₊₁ = uₙ₊₁` and
 /// `vᵢ = 1 - Σⱼ αᵢⱼ`. In an explicit method `Y₁ = uₙ`, so `v` can be folded into the first column.
@@ -44,6 +44,24 @@ impl<T: Field> ShuOsher<T> {
     pub(crate) fn tableau(&self) -> Option<Tableau<T>> {
         let n = self.stages() + 1;
         Some(Tableau::from_stacked(&self.alpha.resized(n, n).pencil(&T::int(-1)).solve(&self.beta)?))
+    }
+
+    /// Whether each stage needs only those before it.
+    pub(crate) fn is_recurrence(&self) -> bool {
+        [&self.alpha, &self.beta].iter().all(|array| array.indexed().all(|((i, j), x)| j < i || x.is_zero()))
+    }
+
+    /// `R(z)` by running a recurrence on `u′ = λu`, in any ring that the coefficients are `lifted` to.
+    pub(crate) fn result_at<U: Ring>(&self, z: &U, lifted: impl Fn(&T) -> U) -> U {
+        // In terms of Yᵢ - uₙ, the weights of uₙ drop out.
+        let (mut increments, mut slopes): (Vec<U>, Vec<U>) = (Vec::new(), Vec::new());
+        for (i, (alpha, beta)) in self.alpha.rows().iter().zip(self.beta.rows()).enumerate() {
+            let weights: Vec<U> = alpha[..i].iter().chain(&beta[..i]).map(&lifted).collect();
+            let increment = U::sum_of_products(weights.iter().zip(increments.iter().chain(&slopes)));
+            slopes.push(increment.plus(&U::one()).times(z));
+            increments.push(increment);
+        }
+        increments[self.stages()].plus(&U::one())
     }
 
     pub(crate) fn into_table(self) -> Table<T> {

@@ -135,6 +135,12 @@ impl<T, F> Table<T, F> {
         self.functions.iter().find(|array| array.key == key).map(|array| &array.entries)
     }
 
+    /// The width of the widest array: about the number of stages or steps.
+    pub(crate) fn size(&self) -> usize {
+        let functions = self.functions.iter().map(|array| array.entries.width());
+        self.arrays.iter().map(|array| array.entries.width()).chain(functions).max().unwrap_or(0)
+    }
+
     pub(crate) fn entries(&self) -> impl Iterator<Item = &T> {
         self.arrays.iter().flat_map(|array| array.entries.entries())
     }
@@ -151,6 +157,13 @@ impl<T: Ring> Table<T> {
 
     pub(crate) fn optional(&self, key: &str) -> Option<Vec<T>> {
         self.get(key).map(|entries| entries.row(0).to_vec())
+    }
+
+    /// The entries, then the coefficients of the functions.
+    pub(crate) fn coefficients(&self) -> impl Iterator<Item = &T> {
+        let functions = self.functions.iter().flat_map(|array| array.entries.entries());
+        self.entries()
+            .chain(functions.flat_map(|f| f.numerator.coefficients().iter().chain(f.denominator.coefficients())))
     }
 
     /// Applies `f` to every coefficient, those of functions too.

@@ -1,7 +1,7 @@
 //! Butcher tableaux.
 
 use super::table::{Array, Layout, Table};
-use crate::number::{Matrix, Number, Ring};
+use crate::number::{Decided, Matrix, Number, Ring};
 
 /// The Runge–Kutta method `Y = uₙ e + Δt A F(Y)`, `uₙ₊₁ = uₙ + Δt bᵀ F(Y)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,7 +47,7 @@ impl<T: Ring> Tableau<T> {
 
     /// Without the stages whose slopes never reach the result.
     pub(crate) fn without_unused_stages(&self) -> Self {
-        self.select(&used_stages(std::slice::from_ref(self), T::is_zero))
+        self.select(&used_stages(std::slice::from_ref(self)))
     }
 
     /// An order in which each stage needs only itself and earlier ones, if there is one.
@@ -103,16 +103,22 @@ impl Tableau {
     pub(crate) fn is_exact(&self) -> bool {
         self.a.entries().chain(&self.b).all(Number::is_exact)
     }
+
+    /// With an exact zero for each entry that vanishes. It gives up unless the signs of all others are known.
+    pub(crate) fn with_known_zeros(&self) -> Decided<Self> {
+        self.a.entries().chain(&self.b).try_for_each(|x| x.sign().map(drop))?;
+        Ok(self.map(Number::snapped))
+    }
 }
 
 /// The stages whose slopes reach the result through any of the `parts`.
-pub(super) fn used_stages<T: Ring>(parts: &[Tableau<T>], is_zero: impl Fn(&T) -> bool) -> Vec<usize> {
+pub(super) fn used_stages<T: Ring>(parts: &[Tableau<T>]) -> Vec<usize> {
     let s = parts[0].stages();
-    let mut used: Vec<bool> = (0..s).map(|j| parts.iter().any(|part| !is_zero(&part.b[j]))).collect();
+    let mut used: Vec<bool> = (0..s).map(|j| parts.iter().any(|part| !part.b[j].is_zero())).collect();
     let mut pending: Vec<usize> = (0..s).filter(|&j| used[j]).collect();
     while let Some(i) = pending.pop() {
         for (j, is_used) in used.iter_mut().enumerate() {
-            if !*is_used && parts.iter().any(|part| !is_zero(&part.a[(i, j)])) {
+            if !*is_used && parts.iter().any(|part| !part.a[(i, j)].is_zero()) {
                 *is_used = true;
                 pending.push(j);
             }

@@ -8,6 +8,7 @@ use super::rational::{from_f64, power_of_two};
 use super::real::Real;
 use super::ring::{Field, Ring};
 use super::roots::root_bound;
+use super::rounded::Number;
 
 /// Sweeps allowed at one precision, and how often that is doubled before giving up.
 const SWEEPS: usize = 60;
@@ -39,6 +40,29 @@ impl Poly<Real> {
             precision *= 2;
         }
         None
+    }
+}
+
+impl Poly<Number> {
+    /// The same for every polynomial within the rounding. `None` if that may join two roots.
+    pub(crate) fn complex_roots(&self, bits: u64) -> Option<Vec<Complex<Ball>>> {
+        if self.is_exact() {
+            return self.values().complex_roots(bits);
+        }
+        let exactly = |z: &Complex<Ball>| z.map(|part| Number::from(part.midpoint()));
+        let (written, p) = (self.values().square_free(), self.map(|c| Complex::real(c.clone())));
+        if written.degree() < self.degree() || written.coefficient(0).is_zero() {
+            return None;
+        }
+        let centres: Vec<_> = written.complex_roots(bits)?.iter().map(|z| z.map(|part| part.centre(bits))).collect();
+        let leading = Complex::real(self.leading().enclosure(bits));
+        let mut corrections = Vec::new();
+        for (i, z) in centres.iter().enumerate() {
+            let others = centres.iter().enumerate().filter(|(j, _)| *j != i);
+            let slope = others.fold(leading.clone(), |product, (_, other)| product * (z - other));
+            corrections.push(p.at(&exactly(z)).map(|part| part.enclosure(bits)).over(&slope)?);
+        }
+        certified(&centres, &corrections, 1)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Rationals as decimal text.
 
-use malachite_base::num::arithmetic::traits::{Abs, FloorLogBase};
+use malachite_base::num::arithmetic::traits::{Abs, CheckedLogBase, FloorLogBase};
+use malachite_nz::natural::Natural;
 use malachite_q::Rational;
 
 use super::rational::{nearest_integer, power_of_ten};
@@ -66,6 +67,13 @@ pub(crate) fn above(q: &Rational, digits: usize) -> String {
 /// The same for a lower bound that is not negative.
 pub(crate) fn below(q: &Rational, digits: usize) -> String {
     above(&-q, digits).trim_start_matches('-').into()
+}
+
+/// The places after the point that it takes to write `q` in full; `None` if they do not end.
+pub(crate) fn places(q: &Rational) -> Option<u64> {
+    let twos = q.denominator_ref().trailing_zeros().unwrap_or(0);
+    let fives = (q.denominator_ref() >> twos).checked_log_base(&Natural::from(5u32))?;
+    Some(twos.max(fives))
 }
 
 /// `q` written out in full, if it is a terminating decimal of at most `limit` digits.

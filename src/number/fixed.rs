@@ -64,10 +64,10 @@ impl<const N: usize> Fixed<N> {
         Self { limbs, size: (limbs[0] as f64 + fraction).abs() * SAFETY, radius: radius * SAFETY }
     }
 
-    /// Bounds `(lower, centre, upper)` on the absolute value; `None` after an overflow.
-    pub(crate) fn sizes(&self) -> Option<[Magnitude; 3]> {
-        let lower = (self.size / (SAFETY * SAFETY) - self.radius * SAFETY).max(0.0);
-        self.radius.is_finite().then(|| [lower, self.size, (self.size + self.radius) * SAFETY].map(Magnitude::from_f64))
+    /// The size of the midpoint, the radius, and whether zero may be a member; `None` after an overflow.
+    pub(crate) fn sizes(&self) -> Option<(Magnitude, Magnitude, bool)> {
+        let may_vanish = self.size / (SAFETY * SAFETY) <= self.radius * SAFETY;
+        self.radius.is_finite().then(|| (Magnitude::from_f64(self.size), Magnitude::from_f64(self.radius), may_vanish))
     }
 
     /// `None` after an overflow.

@@ -2,11 +2,11 @@
 
 use super::poly::Poly;
 use super::ring::{Field, Ring, operators};
-use super::rounded::Number;
+use super::rounded::{Decided, Number, Swamped};
 
 /// `numerator / denominator` in lowest terms, the denominator's lowest coefficient being 1.
 ///
-/// The lowest and highest terms that rounding can explain are dropped.
+/// If rounding hides whether a term vanishes or a factor cancels, it stays.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct RationalFunction<T = Number> {
     pub(crate) numerator: Poly<T>,
@@ -23,16 +23,25 @@ impl RationalFunction {
         }
         (numerator, denominator) = (numerator.lowered(shared_zeros), denominator.lowered(shared_zeros));
         if numerator.degree() > 0 && denominator.degree() > 0 {
-            let exact = numerator.values().gcd(&denominator.values()).numbers();
-            let common = if exact.degree() > 0 { exact } else { common_within_rounding(&numerator, &denominator) };
-            if common.degree() > 0 {
-                // Dividing from the low end keeps an exact constant term exact.
-                let divide = |p: &Poly<Number>| p.series_over(&common, p.degree() - common.degree() + 1).map(Poly::new);
-                (numerator, denominator) = (divide(&numerator)?, divide(&denominator)?);
+            let common = numerator.common_factor(&denominator).ok().filter(|common| common.degree() > 0);
+            let divide = |p: &Poly<Number>| p.without_factor(common.as_ref()?).ok();
+            if let Some(reduced) = divide(&numerator).zip(divide(&denominator)) {
+                (numerator, denominator) = reduced;
             }
         }
-        let scale = denominator.coefficient(denominator.valuation()?).as_written().inverse()?;
-        Some(Self { numerator: numerator.scaled(&scale), denominator: denominator.scaled(&scale) })
+        let lowest = denominator.coefficient(denominator.valuation()?);
+        let Some(scale) = lowest.inverse() else { return Some(Self { numerator, denominator }) };
+        let rest = denominator.lowered(denominator.valuation()? + 1).scaled(&scale);
+        let denominator = (Poly::one() + rest.raised(1)).raised(denominator.valuation()?);
+        Some(Self { numerator: numerator.scaled(&scale), denominator })
+    }
+
+    /// Gives up unless it is known that no factor cancels, so that each root of the denominator is a pole.
+    pub(crate) fn require_lowest_terms(&self) -> Decided<()> {
+        if self.is_exact() || self.is_zero() || self.numerator.common_factor(&self.denominator)?.degree() == 0 {
+            return Ok(());
+        }
+        Err(Swamped)
     }
 
     pub(crate) fn polynomial(numerator: Poly<Number>) -> Self {
@@ -62,9 +71,12 @@ impl RationalFunction {
     }
 
     /// The limit at infinity, or `None` if it is infinite.
-    pub(crate) fn at_infinity(&self) -> Option<Number> {
-        let n = self.denominator.degree();
-        (self.numerator.degree() <= n).then(|| self.numerator.coefficient(n).over(&self.denominator.leading()))?
+    pub(crate) fn at_infinity(&self) -> Decided<Option<Number>> {
+        let n = self.denominator.true_degree()?.ok_or(Swamped)?;
+        if !self.numerator.lowered(n + 1).vanishes()? {
+            return Ok(None);
+        }
+        self.numerator.coefficient(n).over(&self.denominator.coefficient(n)).map(Some).ok_or(Swamped)
     }
 
     /// The first `count` Taylor coefficients at 0; `None` for a pole there.
@@ -72,32 +84,22 @@ impl RationalFunction {
         self.numerator.series_over(&self.denominator, count)
     }
 
-    /// Whether the function is bounded on `Re z ≤ 0`.
-    pub(crate) fn is_bounded_on_left_half_plane(&self) -> bool {
-        self.at_infinity().is_some() && self.denominator.has_roots_only_in_right_half_plane()
+    /// Whether there is a pole with `Re z ≤ 0`.
+    pub(crate) fn has_pole_in_left_half_plane(&self) -> Decided<bool> {
+        if self.denominator.has_roots_only_in_right_half_plane()? {
+            return Ok(false);
+        }
+        self.require_lowest_terms().map(|()| true)
+    }
+
+    /// Whether the two are the same function.
+    pub(crate) fn agrees_with(&self, other: &Self) -> Decided<bool> {
+        (&self.numerator * &other.denominator - &other.numerator * &self.denominator).vanishes()
     }
 
     fn or_unreduced(numerator: Poly<Number>, denominator: Poly<Number>) -> Self {
         Self::new(&numerator, &denominator).unwrap_or(Self { numerator, denominator })
     }
-}
-
-/// A factor that rounded polynomials share within their rounding, or else 1. A remainder counts as zero
-/// only while its error is small beside the dividend, not once errors have grown to cover everything.
-fn common_within_rounding(p: &Poly<Number>, q: &Poly<Number>) -> Poly<Number> {
-    let (mut a, mut b) = if p.degree() >= q.degree() { (p.clone(), q.clone()) } else { (q.clone(), p.clone()) };
-    while let Some((_, rest)) = a.divide(&b).filter(|_| b.degree() > 0 && !(p.is_exact() && q.is_exact())) {
-        if rest.snapped().is_zero() {
-            let is_sharp = rest
-                .coefficients()
-                .iter()
-                .zip(a.coefficients())
-                .all(|(r, a)| r.error.log2() < a.value.size().log2() - 20);
-            return if is_sharp && !b.coefficient(0).vanishes() { b } else { Poly::one() };
-        }
-        (a, b) = (b, rest.snapped());
-    }
-    Poly::one()
 }
 
 impl Ring for RationalFunction {

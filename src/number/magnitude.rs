@@ -100,6 +100,16 @@ impl Magnitude {
         if self.is_zero() { Rational::from(0) } else { Rational::from(self.mantissa) << self.exponent }
     }
 
+    /// The nearest float to `self / 2^exponent`; 0 far below the range of floats.
+    pub(crate) fn to_f64_in_units(self, exponent: i64) -> f64 {
+        let power = self.log2() - exponent;
+        if power < -1000 {
+            return 0.0;
+        }
+        let fraction = self.mantissa as f64 / (1u64 << BITS) as f64;
+        fraction * f64::from_bits(((power.min(1024) + 1023) as u64) << 52)
+    }
+
     /// A float that is no smaller.
     pub(crate) fn to_f64(self) -> f64 {
         match self.exponent {

@@ -144,7 +144,7 @@ impl Multivariate {
     /// The terms by rising degree.
     pub(crate) fn written(&self, names: &[String]) -> String {
         let mut terms = self.terms();
-        terms.retain(|(_, c)| !c.vanishes());
+        terms.retain(|(_, c)| !c.may_vanish());
         terms.sort_by_key(|(powers, _)| powers.iter().sum::<usize>());
         sum(terms.iter().map(|(powers, c)| {
             let factors: Vec<_> = names

@@ -5,7 +5,7 @@ use super::poly::Poly;
 use super::rational::primitive_integers;
 use super::real::Real;
 use super::ring::{Field, Ring, operators};
-use super::rounded::Number;
+use super::rounded::{Decided, Number, all};
 use super::text::{bracketed, monomial};
 
 /// A polynomial over a product. The denominator stays in factors, so cancelling needs only trial
@@ -41,7 +41,8 @@ impl Symbolic {
     }
 
     pub(crate) fn as_constant(&self) -> Option<Number> {
-        let varies = |(powers, c): &(Vec<usize>, &Number)| !c.vanishes() && powers.iter().any(|&power| power > 0);
+        let varies =
+            |(powers, c): &(Vec<usize>, &Number)| c.vanishes() != Ok(true) && powers.iter().any(|&power| power > 0);
         // A factor that was not split can hide a constant, so the quotient is tried as a whole.
         let scale = self.numerator.leading().clone();
         match self.divisors.is_empty() {
@@ -52,13 +53,17 @@ impl Symbolic {
                     .filter(|term| !varies(term))
                     .map_or_else(Number::zero, |term| term.1.snapped())
             }),
-            false => (self - Self::from(Multivariate::Constant(scale.clone()))).vanishes().then_some(scale),
+            false => (self - Self::from(Multivariate::Constant(scale.clone()))).vanishes().ok()?.then_some(scale),
         }
     }
 
     /// Whether it is zero for all values of the variables, within rounding.
-    pub(crate) fn vanishes(&self) -> bool {
-        self.numerator.terms().iter().all(|(_, c)| c.vanishes())
+    pub(crate) fn vanishes(&self) -> Decided<bool> {
+        all(self.numerator.terms().iter().map(|(_, c)| c.vanishes()))
+    }
+
+    pub(crate) fn may_vanish(&self) -> bool {
+        self.vanishes() != Ok(false)
     }
 
     /// Numerator and denominator as polynomials in `variable`, the last of all.
@@ -68,7 +73,7 @@ impl Symbolic {
 
     /// With integer coefficients where it can be: `(6*g - b)/(12*g*h^2)`.
     pub(crate) fn written(&self, names: &[String]) -> String {
-        if self.divisors.is_empty() || self.vanishes() {
+        if self.divisors.is_empty() || self.may_vanish() {
             return self.numerator.written(names);
         }
         let (mut scale, mut factors, mut rest) = (Number::one(), Vec::new(), self.divisors.clone());
@@ -137,7 +142,7 @@ impl Field for Symbolic {
         let leading = self.numerator.leading();
         let scale =
             if self.numerator.as_constant().is_some() { leading.inverse()? } else { leading.as_written().inverse()? };
-        (!self.vanishes())
+        (!self.may_vanish())
             .then(|| Self { numerator: product(&self.divisors).scaled(&scale), divisors: self.numerator.factors() })
     }
 }

@@ -98,7 +98,7 @@ fn root_location_matches_planted_factors() {
         let worst = picks.iter().map(|&k| factors[k].1).max().unwrap();
         let p = picks.iter().fold(Poly::one(), |p, &k| p * &factors[k].0);
         assert_eq!(
-            p.numbers().root_location(),
+            p.numbers().root_location().unwrap(),
             if repeated { worst.max(RepeatedOnCircle) } else { worst },
             "{picks:?}"
         );
@@ -108,9 +108,9 @@ fn root_location_matches_planted_factors() {
 #[test]
 fn routh_test_excludes_the_imaginary_axis() {
     let right = poly(&[5, -2, 1]) * poly(&[-1, 1]);
-    assert!(right.numbers().has_roots_only_in_right_half_plane());
+    assert!(right.numbers().has_roots_only_in_right_half_plane().unwrap());
     for spoiler in [poly(&[1, 0, 1]), poly(&[0, 1]), poly(&[9, 1]), poly(&[100, 1, 1])] {
-        assert!(!(&right * spoiler).numbers().has_roots_only_in_right_half_plane());
+        assert!(!(&right * spoiler).numbers().has_roots_only_in_right_half_plane().unwrap());
     }
 }
 

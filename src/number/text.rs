@@ -143,7 +143,7 @@ impl Number {
 impl Poly<Number> {
     /// The polynomial from its lowest power up.
     pub(crate) fn written_in(&self, variable: &str) -> String {
-        let present = self.coefficients().iter().enumerate().filter(|(_, c)| !c.vanishes());
+        let present = self.coefficients().iter().enumerate().filter(|(_, c)| !c.may_vanish());
         sum(present.map(|(power, c)| c.times_monomial(&monomial(variable, power))))
     }
 }

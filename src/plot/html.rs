@@ -34,7 +34,7 @@ pub(crate) fn coefficients(method: &Method) -> String {
         let shown = |(i, row): (usize, &[Number])| {
             row.iter()
                 .enumerate()
-                .map(|(j, x)| if j >= i && x.vanishes() { String::new() } else { text(x) })
+                .map(|(j, x)| if j >= i && x.vanishes() == Ok(true) { String::new() } else { text(x) })
                 .collect::<Vec<_>>()
         };
         let stages = scheme

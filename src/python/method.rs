@@ -66,8 +66,8 @@ impl Handle {
 fn from_floats(name: &str, content: &[u8], digits: u32) -> Result<Source> {
     let text = Text::decode(name, content)?;
     let mut file = MethodFile::parse(&text)?;
-    let shown = file.family.precision().digits().unwrap_or(digits);
-    file.family.digits = Some(Precision::Inferred(shown.min(digits)));
+    file.family.digits = Some(Precision::Inferred(file.family.precision().digits().unwrap_or(digits)));
+    file.family.assume_floats(digits);
     Ok(Source::of_file(text, file))
 }
 

@@ -127,10 +127,10 @@ impl Optimization {
             (Statement::Is(true), ..) if name == "l_stable" => {
                 floats.and_then(|m| m.size_at_infinity()).map_or(FAILURE, |size| PENALTY * (size + 1e-15))
             }
-            (Statement::Within(Some((Extended::Finite(order), _)), _), _, Some(found))
-                if name == "order" && found < order.to_f64() =>
+            (_, _, Some(found))
+                if name == "order" && statement.least_count().is_some_and(|order| found < order as f64) =>
             {
-                floats.map_or(FAILURE, |m| PENALTY * m.residual(order.to_f64() as usize))
+                floats.zip(statement.least_count()).map_or(FAILURE, |(m, order)| PENALTY * m.residual(order))
             }
             (Statement::Within(..), _, Some(found)) => {
                 (PENALTY * statement.distance(below_plateau(name, found))).min(FAILURE)
@@ -148,7 +148,8 @@ impl Optimization {
             (Analysis::new(&self.evaluator.family.method_at(point).ok()?), &self.evaluator.properties);
         for (statement, name) in self.requirements.iter().zip(&names[1..]) {
             let answer = analysis.property(name).ok()?;
-            (statement.truth(&answer, name).ok()? == Truth::Holds && answer.digits.is_none()).then_some(())?;
+            (statement.truth(&answer, name).ok()? == Truth::Holds && answer.has_enough_digits(&analysis.method))
+                .then_some(())?;
         }
         let answer = analysis.property(&names[0]).ok()?;
         Some(match (&answer.value, answer.to_f64()?) {

@@ -177,7 +177,7 @@ fn one_step(method: &Method, n: usize, with_estimate: bool) -> Result<Box<dyn St
             )
         })?),
         Scheme::Rosenbrock(scheme) => {
-            let has_own_nodes = scheme.c.iter().zip(scheme.alpha.row_sums()).any(|(c, sum)| !c.agrees_with(&sum));
+            let has_own_nodes = scheme.c.iter().zip(scheme.alpha.row_sums()).any(|(c, sum)| !c.overlaps(&sum));
             Box::new(RosenbrockStepper::new(
                 scheme,
                 n,

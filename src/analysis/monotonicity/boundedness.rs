@@ -7,28 +7,31 @@ use super::series::{Signs, signs};
 use super::series_threshold::{Bracket, GeneratingFunction};
 use crate::analysis::answer::{Answer, Value};
 use crate::method::Multistep;
-use crate::number::{Matrix, Number, Poly, RationalFunction, Real, Ring, RootLocation};
+use crate::number::{Decided, Matrix, Number, Poly, RationalFunction, Real, Ring, RootLocation};
 
 /// With more steps the discriminant is not worth its cost.
 const DISCRIMINANT_STEPS: usize = 8;
 
-pub(crate) fn boundedness_threshold(method: &Multistep) -> Answer {
-    let k = method.steps();
+pub(crate) fn boundedness_threshold(method: &Multistep) -> Decided<Answer> {
+    let (k, method) = (method.steps(), method.map(Number::snapped));
     let Some(f) =
         RationalFunction::new(&method.sigma().reversed(k), &method.rho().reversed(k)).filter(|f| !f.is_zero())
     else {
-        return Answer::from(Value::Infinite).because("the method uses no slope");
+        return Ok(Answer::from(Value::Infinite).because("the method uses no slope"));
     };
+    let [numerator, denominator] = [&f.numerator, &f.denominator].map(|p| p.map(Number::snapped));
+    let f = RationalFunction { numerator, denominator };
+    let in_lowest_terms = f.require_lowest_terms().is_ok();
     // A series in xᵈ alone has the same signs as the one in x.
     let spread =
         |p: &Poly<Number>, d: usize| p.coefficients().iter().enumerate().all(|(j, c)| j % d == 0 || c.is_zero());
     let period = (1..=k).rfind(|&d| spread(&f.numerator, d) && spread(&f.denominator, d)).expect("1 is a period");
     let (a, b) = (f.denominator.every(period), f.numerator.every(period));
     if is_unconditional(&a, &b) {
-        return Value::Infinite.into();
+        return Ok(Value::Infinite.into());
     }
-    if has_second_root_on_circle(&a) {
-        return Answer::zero("ρ has a root of modulus 1 other than 1");
+    if in_lowest_terms && has_second_root_on_circle(&a) == Ok(true) {
+        return Ok(Answer::zero("ρ has a root of modulus 1 other than 1"));
     }
     let degree = a.degree().max(b.degree());
     let family = GeneratingFunction {
@@ -41,26 +44,29 @@ pub(crate) fn boundedness_threshold(method: &Multistep) -> Answer {
             |_| "beyond it a term is negative".into()
         },
     };
-    family.threshold(|bracket| {
+    if !f.is_exact() {
+        return family.rounded_threshold(in_lowest_terms);
+    }
+    Ok(family.threshold(|bracket| {
         (degree <= DISCRIMINANT_STEPS).then(|| collision(&family, &a.values(), &b.values(), bracket))?
-    })
+    }))
 }
 
 /// With `a/b = 1/b₀ - H(x)` the series is `1 / (g + 1/b₀ - H)`, non-negative for all `g` if `H` is.
 fn is_unconditional(a: &Poly<Number>, b: &Poly<Number>) -> bool {
     let b0 = b.coefficient(0);
     let h = RationalFunction::new(&(b.scaled(&a.coefficient(0)) - a.scaled(&b0)).lowered(1), b);
-    b0.sign().is_gt() && h.is_some_and(|h| signs(&h) == Signs::NonNegative)
+    b0.is_surely_positive() && h.is_some_and(|h| signs(&h) == Signs::NonNegative)
 }
 
 /// For `g > 0` the series is `1/g` at every root of `a`. If it is non-negative and converges at the root
 /// 1, it is smaller in modulus everywhere else on the unit circle, since it is no series in `xᵈ`.
-fn has_second_root_on_circle(a: &Poly<Number>) -> bool {
+fn has_second_root_on_circle(a: &Poly<Number>) -> Decided<bool> {
     let (rest, remainder) =
         a.reversed(a.degree()).divide(&Poly::linear(Number::int(-1), Number::one())).expect("monic");
-    remainder.snapped().is_zero()
-        && rest.root_location() == RootLocation::SimpleOnCircle
-        && !rest.at(&Number::one()).vanishes()
+    Ok(remainder.vanishes()?
+        && rest.root_location()? == RootLocation::SimpleOnCircle
+        && !rest.at(&Number::one()).vanishes()?)
 }
 
 /// The `g` in the bracket at which the least positive pole meets another and both leave the real axis.

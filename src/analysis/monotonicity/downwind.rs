@@ -5,15 +5,16 @@
 //! is the `r` at which the largest `fᵢ` reaches 1: the first stage to do so exceeds 1 for all greater `r`.
 
 use super::conditions::Conditions;
-use super::crossing::Crossing;
+use super::crossing::{Crossing, known_bits};
 use super::radius::radius;
-use super::shu_osher::{OptimalForm, folded, ratio_for};
-use crate::analysis::answer::{Answer, Value};
+use super::shu_osher::{self, OptimalForm, VANISHING_WEIGHT, folded, ratio_for, weight_within};
+use crate::analysis::answer::Answer;
+use crate::error::{Result, error};
 use crate::method::{ShuOsher, Tableau};
 use crate::number::simplex::{LinearProgram, Outcome, Vertex};
 use crate::number::{
-    Ball, Field, Magnitude, Matrix, Number, Poly, Rational, RationalFunction, Real, Ring, Signed, decimal, dot,
-    rational,
+    Decided, Field, Magnitude, Matrix, Number, Poly, Rational, RationalFunction, Real, Ring, Signed, Swamped,
+    Threshold, decimal, dot, rational,
 };
 
 /// Later stages make the exact root too costly; the answer is then an enclosure.
@@ -22,6 +23,8 @@ const EXACT_STAGES: usize = 14;
 const BITS: i64 = 44;
 /// Long decimals are cut to this many digits, and the cut added to their error.
 const WORKING_DIGITS: usize = 20;
+/// The bits of those digits.
+const WORKING_BITS: i64 = 60;
 
 /// The columns are the upwind and the downwind step from each earlier stage; the rows match the slopes.
 fn program<T: Ring>(k: &Matrix<T>, stage: usize, r: &T) -> LinearProgram<T> {
@@ -47,18 +50,17 @@ struct Downwind {
 }
 
 impl Downwind {
-    /// The reduced method with its stages in sequence, if it is explicit.
-    fn of(tableau: &Tableau) -> Option<Self> {
-        let reduced = tableau.reduced().tableau().clone();
+    /// `None` unless the `reduced` method is explicit. Its stages are put in sequence.
+    fn of(reduced: &Tableau) -> Option<Self> {
         let tableau = reduced.select(&reduced.sequence().filter(|_| reduced.is_explicit())?);
-        let k = tableau.extended().map(|x| match x.is_exact() {
-            true => x.clone(),
-            false => {
-                let short = Real::from(decimal::rounded(&x.value.approximation(96), WORKING_DIGITS));
-                Number { error: x.error + (&x.value - &short).size(), value: short }
-            }
+        let entries = tableau.extended();
+        let k = entries.map(|x| match x.is_exact() {
+            true => x.value.clone(),
+            false => decimal::rounded(&x.value.approximation(96), WORKING_DIGITS).into(),
         });
-        Some(Self { tableau, errors: k.map(|x| x.error), floats: k.map(Number::to_f64), k: k.map(|x| x.value.clone()) })
+        let error = |i: usize, j: usize| entries[(i, j)].error() + (&entries[(i, j)].value - &k[(i, j)]).size();
+        let errors = Matrix::from_fn(k.height(), k.width(), error);
+        Some(Self { tableau, errors, floats: k.map(Real::to_f64), k })
     }
 
     fn stages(&self) -> std::ops::Range<usize> {
@@ -86,21 +88,41 @@ impl Downwind {
         })
     }
 
-    /// An enclosure of `1 - fᵢ(r)`, or of a lower bound on it that is well above zero.
-    fn margin(&self, stage: usize, r: &Rational) -> Ball {
-        if let Some(margin) = self.clear_margin(stage, r) {
-            return margin;
+    /// `1 - fᵢ(r)`, or a lower bound on it that is well above zero.
+    fn margin(&self, stage: usize, r: &Rational) -> Number {
+        let rise = self.largest_rise(stage, r);
+        if let Some(margin) = self.clear_margin(stage, r).filter(|margin| margin.size() > rise * Magnitude::int(2)) {
+            return Number::roughly_within(margin, rise);
         }
         let vertex = self.solve(stage, r);
-        // The dual solution, rescaled, stays feasible for every table within the rounding.
-        let prices: Vec<Magnitude> = vertex.dual.iter().map(|y| y.size() * Magnitude::of(r)).collect();
-        let effect = |row: usize| dot(&prices, self.errors.row(row));
-        let rounding = effect(stage) + (0..stage).map(effect).max().expect("an earlier stage");
-        (Real::one() - Real::sum(&vertex.x)).enclosure(128).widened(rounding)
+        // The dual solution, rescaled, stays feasible for every table within the rounding, which bounds the fall.
+        let dual: Vec<Magnitude> = vertex.dual.iter().map(|y| y.size() * Magnitude::of(r)).collect();
+        let fall = self.effect_of_errors(stage, &dual);
+        let margin = Real::one() - Real::sum(&vertex.x);
+        let error = if margin.is_negative() { fall } else { fall.max(rise) };
+        Number::roughly_within(margin, error).cancelled_from(Magnitude::one())
+    }
+
+    /// The change in weights of total 1 if a unit of each slope is worth `worth`.
+    fn effect_of_errors(&self, stage: usize, worth: &[Magnitude]) -> Magnitude {
+        let effect = |row: usize| dot(worth, self.errors.row(row));
+        effect(stage) + (0..stage).map(effect).max().expect("an earlier stage")
+    }
+
+    /// How much more than 1 the weights of a table within the rounding may need, if the table itself needs 1.
+    ///
+    /// A step of either sign from stage `m` supplies a unit of its slope, once the slopes in that stage are made up for.
+    fn largest_rise(&self, stage: usize, r: &Rational) -> Magnitude {
+        let mut costs: Vec<Magnitude> = Vec::new();
+        for m in 0..stage {
+            let sizes: Vec<Magnitude> = (0..m).map(|l| self.k[(m, l)].size() + self.errors[(m, l)]).collect();
+            costs.push(Magnitude::of(r) * (Magnitude::one() + dot(&sizes, &costs)));
+        }
+        self.effect_of_errors(stage, &costs)
     }
 
     /// Spares the exact program where the proposed weights, raised as far as needed, leave room.
-    fn clear_margin(&self, stage: usize, r: &Rational) -> Option<Ball> {
+    fn clear_margin(&self, stage: usize, r: &Rational) -> Option<Real> {
         let x =
             program(&self.floats, stage, &rational::to_f64(r)).propose().filter(|x| x.iter().sum::<f64>() < 0.999)?;
         let mut alpha = vec![Real::zero(); stage];
@@ -109,25 +131,29 @@ impl Downwind {
             let needed = (beta.abs() * Real::from(r.clone())).enclosure(64).upper();
             alpha[j] = needed.max(rational::from_f64(x[2 * j] + x[2 * j + 1])).into();
         }
-        Some((Real::one() - Real::sum(&alpha)).enclosure(64)).filter(Ball::is_positive)
+        Some(Real::one() - Real::sum(&alpha)).filter(Real::is_positive)
     }
 
     /// The `r` in the bracket with `fᵢ(r) = 1`, from the basis that is optimal at its upper end.
-    fn exact_limit(&self, stage: usize, crossing: &Crossing) -> Option<Real> {
-        let (lo, hi) = (Real::from(crossing.lo.clone()), Real::from(crossing.hi.clone()));
-        let simple = rational::simplest_between(&crossing.lo, &crossing.hi);
+    fn exact_limit(&self, stage: usize, lo: &Rational, hi: &Rational) -> Option<Real> {
+        let simple = rational::simplest_between(lo, hi);
         if Real::sum(&self.solve(stage, &simple).x) == Real::one() {
             return Some(simple.into());
         }
         (stage <= EXACT_STAGES).then_some(())?;
-        let basis = self.solve(stage, &crossing.hi).basis;
+        let basis = self.solve(stage, hi).basis;
         let k = self.k.map(|x| RationalFunction::constant(x.clone().into()));
         let symbolic = program(&k, stage, &RationalFunction::polynomial(Poly::x()));
         let basic = Matrix::from_fn(stage, stage, |m, j| symbolic.matrix[(m, basis[j])].clone());
         let x = basic.solve(&Matrix::from_column(&symbolic.right))?.column(0);
         let y = basic.transposed().solve(&Matrix::from_column(&symbolic.cost[..stage]))?.column(0);
         let excess = RationalFunction::sum(&x) - RationalFunction::one();
-        let r = excess.numerator.values().positive_roots().find(|r| *r >= lo).filter(|r| *r <= hi)?;
+        let r = excess
+            .numerator
+            .values()
+            .positive_roots()
+            .find(|r| *r >= lo.clone().into())
+            .filter(|r| *r <= hi.clone().into())?;
         let reduced_costs =
             symbolic.matrix.applied_from_left(&y).into_iter().map(|price| RationalFunction::one() - price);
         let is_non_negative = |f: RationalFunction| {
@@ -137,62 +163,76 @@ impl Downwind {
         x.into_iter().chain(reduced_costs).all(is_non_negative).then(|| r.clone())
     }
 
-    fn coefficient(&self) -> Answer {
-        let plain = radius(&Conditions::of(&self.tableau)).value();
-        let bound = self
-            .tableau
-            .extended()
-            .entries()
-            .map(Number::abs)
-            .max_by_key(|x| x.value.clone())
-            .and_then(|x| x.inverse());
-        let (Some(plain), Some(bound)) = (&plain, bound) else { return plain.into() };
-        if plain.agrees_with(&bound) {
-            return Answer::from(plain.clone()).because("downwinding gains nothing");
+    /// It lies between the `plain` coefficient and `1 / max |Kᵢⱼ|`.
+    fn coefficient(&self, plain: &Threshold) -> Threshold {
+        let entries = self.tableau.extended();
+        let bounds = entries.entries().filter_map(|x| x.abs().inverse()).map(Threshold::from);
+        let bound = bounds.fold(Threshold::Infinite, Threshold::min);
+        if !plain.is_at_most(&bound) || *plain == bound {
+            return Threshold::between(plain.lower(), bound.upper());
         }
-        let margins = |r: &Rational| self.stages().map(|stage| self.margin(stage, r)).collect();
-        let Some(crossing) = Crossing::find(margins, self.guess(), BITS) else {
-            return Answer::missing("the table has too few digits to tell");
+        let margins = |r: &Rational| Some(self.stages().map(|stage| self.margin(stage, r)).collect());
+        let bits = if self.tableau.is_exact() { BITS } else { known_bits(entries.entries()).min(WORKING_BITS) };
+        let Crossing { threshold, violated } = Crossing::find(&margins, self.guess(), bits);
+        let (Threshold::Within(lo, Some(hi)), true) = (&threshold, self.tableau.is_exact()) else {
+            return threshold.intersection(Threshold::between(plain.lower(), bound.upper()));
         };
-        if !self.tableau.is_exact() {
-            return crossing.number().into();
-        }
-        let limits: Option<Vec<Real>> = crossing.violated.iter().map(|k| self.exact_limit(k + 1, &crossing)).collect();
-        match limits.and_then(|limits| limits.into_iter().min()) {
-            Some(r) => r.into(),
-            None => Value::Between(crossing.lo, Some(crossing.hi)).into(),
-        }
+        let limits: Option<Vec<Real>> = violated.iter().map(|k| self.exact_limit(k + 1, lo, hi)).collect();
+        limits.and_then(|limits| limits.into_iter().min()).map_or(threshold.clone(), Threshold::Exact)
     }
 }
 
 const EXPLICIT_ONLY: &str = "the optimal perturbation is a linear program only for explicit methods";
 
-pub(crate) fn coefficient(tableau: &Tableau) -> Answer {
-    match Downwind::of(tableau) {
-        Some(downwind) => downwind.coefficient(),
-        None if radius(&Conditions::of(tableau.reduced().tableau())).value().is_none() => Value::Infinite.into(),
-        None => Answer::missing(EXPLICIT_ONLY),
-    }
+/// Whether a coefficient with downwinding is no greater than the `plain` one, as far as the table tells.
+fn gains_nothing(coefficient: &Threshold, plain: &Threshold) -> bool {
+    plain.upper().is_none_or(|plain| coefficient.lower().is_some_and(|lower| lower <= plain))
+}
+
+/// For a reduced method, and its `plain` SSP coefficient.
+pub(crate) fn coefficient(reduced: &Tableau, plain: &Threshold) -> Decided<Answer> {
+    Ok(match Downwind::of(reduced) {
+        _ if *plain == Threshold::Infinite => Threshold::Infinite.into(),
+        Some(downwind) => {
+            let coefficient = downwind.coefficient(plain);
+            let is_plain = coefficient.is_accurate_to(10) && gains_nothing(&coefficient, plain);
+            Answer::from(coefficient).noting(is_plain.then(|| "downwinding gains nothing".into()))
+        }
+        None => Answer::undecided(EXPLICIT_ONLY),
+    })
 }
 
 /// A form with `α ≥ r|β|`, in which a negative `β` calls for the downwind operator.
-pub(crate) fn optimal_form(tableau: &Tableau) -> Result<OptimalForm, &'static str> {
-    let downwind = Downwind::of(tableau).ok_or(EXPLICIT_ONLY)?;
+pub(crate) fn optimal_form(tableau: &Tableau) -> Result<OptimalForm> {
+    let reduction = tableau.reduced().map_err(Swamped::error)?;
+    let downwind = Downwind::of(reduction.tableau()).ok_or_else(|| error!("{EXPLICIT_ONLY}"))?;
+    let plain = radius(&Conditions::of(reduction.tableau())).map_err(Swamped::error)?.value();
+    let coefficient = downwind.coefficient(&plain);
+    if !tableau.is_exact() && !plain.is_zero() && gains_nothing(&coefficient, &plain) {
+        let mut optimal = shu_osher::optimal_form(tableau).map_err(Swamped::error)?;
+        optimal.notes.push("Downwinding gains nothing.".into());
+        return Ok(optimal);
+    }
     let mut notes = vec!["A negative beta stands for the downwind operator G in place of F.".into()];
-    let r = match downwind.coefficient().value {
-        Value::Number(limit) if !limit.vanishes() => ratio_for(&limit, &mut notes),
-        Value::Between(lo, _) => lo,
-        _ => return Err("the method has no finite, positive downwind coefficient"),
+    let r = match &coefficient {
+        Threshold::Within(lo, _) if tableau.is_exact() => Some(lo.clone()),
+        _ => ratio_for(&coefficient, &mut notes).map_err(Swamped::error)?,
     };
-    let error = downwind.errors.entries().fold(Magnitude::ZERO, |largest, &x| largest.max(x));
-    let number = |x: Real| if x.is_zero() { Number::zero() } else { Number { value: x, error }.snapped() };
+    let r = r.filter(|r| *r > 0).ok_or_else(|| error!("the method has no finite, positive downwind coefficient"))?;
     let mut form = ShuOsher::zeros(downwind.tableau.stages());
     for stage in downwind.stages() {
+        let error = downwind.largest_rise(stage, &r);
+        // Where several steps tie, rounding gives small weights to some that the true method does without.
+        let weight = |x: &Real| match x.size() <= error * Magnitude::int(VANISHING_WEIGHT) {
+            true => Number::zero(),
+            false => weight_within(x.clone(), error),
+        };
         for (j, pair) in downwind.solve(stage, &r).x.chunks(2).enumerate() {
-            form.alpha[(stage, j)] = number(&pair[0] + &pair[1]);
-            form.beta[(stage, j)] = number((&pair[0] - &pair[1]).over(&r.clone().into()).expect("positive"));
+            let (upwind, downwind) = (weight(&pair[0]), weight(&pair[1]));
+            form.alpha[(stage, j)] = &upwind + &downwind;
+            form.beta[(stage, j)] = (upwind - downwind).snapped().over(&r.clone().into()).expect("positive");
         }
     }
-    notes.extend(tableau.reduced().description().map(|steps| format!("This is the method after {steps}.")));
+    notes.extend(reduction.description().map(|steps| format!("This is the method after {steps}.")));
     Ok(OptimalForm { form: folded(form), r: Some(r), keeps_stages: downwind.tableau == *tableau, notes })
 }

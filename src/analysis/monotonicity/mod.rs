@@ -8,6 +8,7 @@ pub(crate) mod multistep;
 pub(crate) mod radius;
 pub(crate) mod region;
 mod rounded;
+mod rounded_series;
 mod series;
 mod series_threshold;
 pub(crate) mod shu_osher;

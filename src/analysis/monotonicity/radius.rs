@@ -7,7 +7,7 @@ use super::conditions::{Conditions, Entry, entry_name};
 use super::rounded;
 use crate::analysis::answer::Answer;
 use crate::method::Reduction;
-use crate::number::{Matrix, Number, Poly, Real, Ring, Signed, rational};
+use crate::number::{Decided, Matrix, Number, Poly, Real, Signed, Threshold, find, rational};
 
 /// Above the noise of a floating-point solve with 1,000 stages.
 pub(crate) const FLOAT_TOLERANCE: f64 = 1e-13;
@@ -19,26 +19,24 @@ pub(crate) enum Radius {
     /// A coefficient is zero where the square of the matrix is not.
     Incidence(Entry),
     /// With the entries that turn negative beyond it.
-    Finite(Number, Vec<Entry>),
+    Finite(Threshold, Vec<Entry>),
     Infinite,
 }
 
-/// The largest `r` at which the conditions hold. For a rounded table, the largest at which no entry
-/// is provably negative. The method should be reduced first.
-pub(crate) fn radius(conditions: &Conditions<Number>) -> Radius {
+/// The largest `r` at which the conditions hold. The method should be reduced first.
+pub(crate) fn radius(conditions: &Conditions<Number>) -> Decided<Radius> {
     // Kraaijevanger's conditions for a positive radius (Gerisch and Weiner 1999, Lemma 2).
-    let signs = conditions.columns.map(Number::sign);
-    if let Some((entry, _)) = signs.indexed().find(|(_, sign)| sign.is_lt()) {
-        return Radius::Negative(entry, conditions.columns[entry].clone());
+    if let Some((entry, x)) = find(conditions.columns.indexed(), |(_, x)| Ok(x.sign()?.is_lt()))? {
+        return Ok(Radius::Negative(entry, x.clone()));
     }
-    if let Some(entry) = conditions.binding(&signs).into_iter().find(|&entry| conditions.columns[entry].is_zero()) {
-        return Radius::Incidence(entry);
+    let conditions = conditions.map(Number::snapped);
+    if let Some(&entry) = conditions.binding(&conditions.columns.map(|x| x.value.signum())).first() {
+        return Ok(Radius::Incidence(entry));
     }
-    if conditions.columns.entries().all(Number::is_exact) {
-        Exact::new(conditions.map(|x| x.value.clone())).radius()
-    } else {
-        rounded::radius(conditions)
-    }
+    Ok(match conditions.columns.entries().all(Number::is_exact) {
+        true => Exact::new(conditions.map(|x| x.value.clone())).radius(),
+        false => rounded::radius(&conditions),
+    })
 }
 
 struct Exact {
@@ -73,7 +71,7 @@ impl Exact {
 
     fn confirm(&self, r: &Real, signs: &Matrix<Ordering>) -> Option<Radius> {
         let binding = signs.entries().all(|sign| sign.is_ge()).then(|| self.conditions.binding(signs))?;
-        (!binding.is_empty()).then(|| Radius::Finite(r.clone().into(), binding))
+        (!binding.is_empty()).then(|| Radius::Finite(Threshold::Exact(r.clone()), binding))
     }
 
     /// Moves down from the sign change of one violated entry to that of the next.
@@ -119,12 +117,11 @@ impl Exact {
 }
 
 impl Radius {
-    /// `None` if it is infinite.
-    pub(crate) fn value(&self) -> Option<Number> {
+    pub(crate) fn value(&self) -> Threshold {
         match self {
-            Self::Negative(..) | Self::Incidence(_) => Some(Number::zero()),
-            Self::Finite(r, _) => Some(r.snapped()),
-            Self::Infinite => None,
+            Self::Negative(..) | Self::Incidence(_) => Threshold::zero(),
+            Self::Finite(r, _) => r.clone(),
+            Self::Infinite => Threshold::Infinite,
         }
     }
 
@@ -136,6 +133,7 @@ impl Radius {
                 format!("{} is 0, though that stage is used", name(entry, true))
             }
             Self::Incidence(entry) => format!("{} is 0, but that entry of A² is not", name(entry, true)),
+            Self::Finite(_, binding) if binding.is_empty() => "the table does not show which entry sets it".into(),
             Self::Finite(_, binding) => {
                 let names: Vec<String> = binding.iter().take(3).map(|entry| name(entry, false)).collect();
                 let more = if binding.len() > 3 { format!(" and {} more", binding.len() - 3) } else { String::new() };

@@ -1,19 +1,17 @@
 //! The radius of absolute monotonicity of a rounded table.
 
-use super::conditions::Conditions;
-use super::crossing::Crossing;
+use super::conditions::{Conditions, Entry};
+use super::crossing::{Crossing, known_bits};
 use super::radius::{FLOAT_TOLERANCE, Radius};
-use crate::number::{Ball, Magnitude, Matrix, Number, Rational, Ring};
+use crate::number::{Ball, Magnitude, Margins, Matrix, Number, Rational, Ring, Threshold};
+
+/// The polynomials of all entries cost the fourth power of the stages.
+const POLYNOMIAL_STAGES: usize = 24;
 
 impl Conditions<Number> {
-    /// The largest error of a coefficient.
-    pub(crate) fn error(&self) -> Magnitude {
-        self.columns.entries().map(|x| x.error).max().unwrap_or(Magnitude::ZERO)
-    }
-
     /// The bits to which the coefficients are known.
     pub(crate) fn bits(&self) -> i64 {
-        (-self.error().log2()).clamp(8, 1 << 16)
+        known_bits(self.columns.entries())
     }
 
     /// `X(r)` for every table within the rounding; `None` where nothing useful can be said.
@@ -27,30 +25,54 @@ impl Conditions<Number> {
         let (balls, r) = (self.map(|x| x.value.enclosure(precision)), Ball::around(r, precision));
         let x = balls.at(&r)?;
         let m = balls.slope_matrix(&x).pencil(&-&r).map(Ball::size);
-        let feedback = m.times(&self.k.map(|x| x.error * r.size()));
-        let first_order = m.times(&self.columns.map(|x| x.error)).plus(&feedback.times(&x.map(Ball::size)));
+        let feedback = m.times(&self.k.map(|x| x.error() * r.size()));
+        let first_order = m.times(&self.columns.map(Number::error)).plus(&feedback.times(&x.map(Ball::size)));
+        // With gains below 1/2, no entry of a column changes by more than twice the largest first-order change.
         let gains = feedback.row_sums();
-        gains.iter().all(|gain| gain.log2() < 0).then_some(())?;
+        if gains.iter().any(|gain| gain.log2() >= 0) {
+            return None;
+        }
         let largest: Vec<_> = (0..x.width()).map(|j| first_order.column(j).into_iter().max().expect("a row")).collect();
         let radius = |i: usize, j: usize| first_order[(i, j)] + gains[i] * largest[j] * Magnitude::int(2);
         Some(Matrix::from_fn(x.height(), x.width(), |i, j| x[(i, j)].clone().widened(radius(i, j))))
     }
+
+    /// The entries of `X(r)`. Those of `rX` and the last column are weights, which cancel from terms of size 1.
+    fn margins(&self, r: &Rational) -> Option<Vec<Number>> {
+        let x = self.enclosure(r)?;
+        let weight = Magnitude::one().over(Magnitude::of(r).max(Magnitude::one()));
+        let terms = |column: usize| if column + 1 == x.width() { Magnitude::one() } else { weight };
+        // By Kraaijevanger's conditions, an entry that is zero at 0 stays so.
+        let margin = |(entry, ball): (Entry, &Ball)| match self.columns[entry].is_zero() {
+            true => Number::zero(),
+            false => Number::in_ball(ball, terms(entry.1)),
+        };
+        Some(x.indexed().map(margin).collect())
+    }
+
+    /// The first sign change among the numerators of `X`. Unlike any number of probes, it can prove that there is none.
+    fn first_sign_change(&self) -> Threshold {
+        let determinant = self.determinant();
+        let polynomials: Vec<_> = (0..self.k.height()).flat_map(|row| self.numerators(row, &determinant)).collect();
+        Margins { polynomials: &polynomials, scale: &determinant.values(), values: None }.first_negative()
+    }
 }
 
-/// The largest `r` at which no entry is provably negative.
+/// For conditions that hold at 0.
 pub(super) fn radius(conditions: &Conditions<Number>) -> Radius {
-    let tolerance = FLOAT_TOLERANCE.max(conditions.error().to_f64());
-    let guess = conditions.map(Number::to_f64).bisect(tolerance).unwrap_or(1.0 / FLOAT_TOLERANCE);
-    let margins = |r: &Rational| conditions.enclosure(r).map_or_else(Vec::new, |x| x.entries().cloned().collect());
-    let Some(crossing) = Crossing::find(margins, guess, conditions.bits() + 6) else {
-        // Nothing is provably negative: the radius is infinite, or the digits are too few to tell.
-        return match super::radius::radius(&conditions.map(Number::as_written)) {
-            Radius::Finite(r, binding) => {
-                Radius::Finite(Number { error: r.value.size() * Magnitude::new(1, -2), ..r }, binding)
-            }
-            other => other,
-        };
-    };
-    let width = conditions.columns.width();
-    Radius::Finite(crossing.number(), crossing.violated.iter().map(|k| (k / width, k % width)).collect())
+    let largest_error = conditions.columns.entries().map(Number::error).max().unwrap_or(Magnitude::ZERO);
+    let guess = conditions.map(Number::to_f64).bisect(FLOAT_TOLERANCE.max(largest_error.to_f64()));
+    let search = |guess: f64| Crossing::find(&|r| conditions.margins(r), guess, conditions.bits());
+    let mut crossing = guess.map(search);
+    let mut threshold = crossing.as_ref().map_or_else(Threshold::unknown, |crossing| crossing.threshold.clone());
+    if threshold.upper().is_none() && conditions.k.height() <= POLYNOMIAL_STAGES {
+        threshold = threshold.intersection(conditions.first_sign_change());
+    } else if crossing.is_none() {
+        threshold = crossing.insert(search(1.0 / FLOAT_TOLERANCE)).threshold.clone();
+    }
+    if threshold == Threshold::Infinite {
+        return Radius::Infinite;
+    }
+    let (violated, width) = (crossing.map_or_else(Vec::new, |crossing| crossing.violated), conditions.columns.width());
+    Radius::Finite(threshold, violated.iter().map(|k| (k / width, k % width)).collect())
 }

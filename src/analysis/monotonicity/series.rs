@@ -3,6 +3,8 @@
 //! By Pringsheim's theorem the nearest pole must be positive. If it is nearer than all others, the
 //! partial fractions bound the tail, and the finitely many terms before it are checked one by one.
 
+use std::ops::Range;
+
 use crate::number::{Ball, Complex, Field, Magnitude, Number, Poly, RationalFunction, Real, Ring, Signed};
 
 /// The most terms that are checked one by one, and the most that are computed exactly.
@@ -29,9 +31,18 @@ pub(super) struct Pole {
 }
 
 /// `None` if the poles could not be told apart.
-pub(super) fn poles(denominator: &Poly<Real>) -> Option<Vec<Pole>> {
+pub(super) fn poles(denominator: &Poly<Number>) -> Option<Vec<Pole>> {
+    poles_of_factors(denominator.true_square_free_factors().ok()?)
+}
+
+/// The same without the assumption that poles which rounding may join are one.
+pub(super) fn simple_poles(denominator: &Poly<Number>) -> Option<Vec<Pole>> {
+    poles_of_factors(vec![(denominator.clone(), 1)])
+}
+
+fn poles_of_factors(factors: Vec<(Poly<Number>, usize)>) -> Option<Vec<Pole>> {
     let mut poles = Vec::new();
-    for (factor, multiplicity) in denominator.square_free_factors() {
+    for (factor, multiplicity) in factors {
         let places = factor.complex_roots(BITS)?;
         // The mirror image of a root is a root, so one that is alone in the mirrored box is real.
         let is_real = |place: &Complex<Ball>| {
@@ -46,51 +57,82 @@ pub(super) fn poles(denominator: &Poly<Real>) -> Option<Vec<Pole>> {
     Some(poles)
 }
 
+/// For a rounded function, a first term that vanishes within rounding is zero.
 pub(super) fn signs(f: &RationalFunction) -> Signs {
-    signs_given(f, || poles(&f.denominator.values()), None)
+    signs_given(f, || poles(&f.denominator), None)
+}
+
+/// How many terms are looked at before the poles are, for polynomials of these lengths.
+pub(super) fn head_length(numerator: usize, denominator: usize) -> usize {
+    2 * (numerator + denominator) + 8
 }
 
 /// For a function without common factors whose denominator is not negative at 0. A `known_zero` term
-/// is spared its exact evaluation. For a rounded function a term counts as negative only if it provably is.
+/// is spared its exact evaluation.
 pub(super) fn signs_given(
     f: &RationalFunction,
     poles: impl FnOnce() -> Option<Vec<Pole>>,
     known_zero: Option<usize>,
 ) -> Signs {
     let (numerator, denominator) = (f.numerator.coefficients(), f.denominator.coefficients());
-    if denominator[0].sign().is_le() {
-        return Signs::NegativeTail;
+    match denominator[0].sign() {
+        Ok(sign) if sign.is_gt() => {}
+        Ok(_) => return Signs::NegativeTail,
+        Err(_) => return Signs::Unknown,
     }
-    let first_terms = |count| first_terms(f, count, known_zero);
-    if numerator.iter().all(|c| c.sign().is_ge()) && denominator[1..].iter().all(|c| c.sign().is_le()) {
+    if is_plainly_non_negative(f) {
         return Signs::NonNegative;
     }
-    let head = 2 * (numerator.len() + denominator.len()) + 8;
+    let head = head_length(numerator.len(), denominator.len());
+    let first_terms = |count: usize| match f.is_exact() {
+        true => exact_terms(f, count, known_zero),
+        false => rounded_terms(f, 0..count, |term| term.sign().is_ok()),
+    };
     match first_terms(head) {
-        Signs::NonNegative if denominator.len() > 1 => {}
-        verdict => return verdict,
-    }
-    match poles().ok_or(Signs::Unknown).and_then(|poles| Tail::of(f, &poles)) {
-        Err(verdict) => verdict,
-        Ok(tail) => match (0..=TERMS.ilog2()).map(|k| head.max(1 << k)).find(|&n| tail.is_positive_from(n)) {
-            Some(start) => first_terms(start),
-            None => Some(first_terms(TERMS)).filter(|&verdict| verdict != Signs::NonNegative).unwrap_or(Signs::Unknown),
-        },
+        Signs::NonNegative => with_tail(f, head, poles, first_terms),
+        verdict => verdict,
     }
 }
 
-fn first_terms(f: &RationalFunction, count: usize, known_zero: Option<usize>) -> Signs {
+/// The signs from term `head` on, for every function within the rounding. Nothing is taken for zero.
+pub(super) fn signs_beyond_head(f: &RationalFunction, head: usize, poles: impl FnOnce() -> Option<Vec<Pole>>) -> Signs {
+    if is_plainly_non_negative(f) {
+        return Signs::NonNegative;
+    }
+    with_tail(f, head, poles, |count| rounded_terms(f, head..count, |term| term.is_zero() || !term.may_vanish()))
+}
+
+/// A numerator without negative terms over `1 - (terms that are not negative)`.
+fn is_plainly_non_negative(f: &RationalFunction) -> bool {
+    let is_safe = |c: &Number| c.is_zero() || c.is_surely_positive();
+    f.numerator.coefficients().iter().all(is_safe) && f.denominator.coefficients()[1..].iter().all(|c| is_safe(&-c))
+}
+
+/// `first_terms(count)` judges the terms before the one from which the poles prove all positive.
+fn with_tail(
+    f: &RationalFunction,
+    head: usize,
+    poles: impl FnOnce() -> Option<Vec<Pole>>,
+    first_terms: impl Fn(usize) -> Signs,
+) -> Signs {
+    if f.denominator.degree() == 0 {
+        return Signs::NonNegative;
+    }
+    let tail = match poles().ok_or(Signs::Unknown).and_then(|poles| Tail::of(f, &poles)) {
+        Ok(tail) => tail,
+        Err(verdict) => return verdict,
+    };
+    match (0..=TERMS.ilog2()).map(|k| head.max(1 << k)).find(|&n| tail.is_positive_from(n)) {
+        Some(start) => first_terms(start),
+        None => Some(first_terms(TERMS)).filter(|&verdict| verdict != Signs::NonNegative).unwrap_or(Signs::Unknown),
+    }
+}
+
+fn exact_terms(f: &RationalFunction, count: usize, known_zero: Option<usize>) -> Signs {
     // The recurrence loses at most about log₂(degree) + 1 bits a step against the dominant term.
     let bits = BITS + count as u64 * u64::from(f.denominator.coefficients().len().ilog2() + 2);
-    let enclosed = |p: &Poly<Number>| p.map(|c| c.value.enclosure(bits));
-    let series =
-        |numerator: &Poly<Ball>| numerator.series_over(&enclosed(&f.denominator), count).expect("no pole at 0");
-    let terms = series(&enclosed(&f.numerator));
-    if !f.is_exact() {
-        let errors = rounding_errors(f, &terms, &series(&Poly::one()));
-        let negative = terms.into_iter().zip(errors).position(|(term, error)| term.widened(error).is_negative());
-        return negative.map_or(Signs::NonNegative, Signs::Negative);
-    }
+    let enclosed = |p: &Poly<Number>| p.map(|c| c.enclosure(bits));
+    let terms = enclosed(&f.numerator).series_over(&enclosed(&f.denominator), count).expect("no pole at 0");
     if let Some(n) = terms.iter().position(Ball::is_negative) {
         return Signs::Negative(n);
     }
@@ -98,24 +140,21 @@ fn first_terms(f: &RationalFunction, count: usize, known_zero: Option<usize>) ->
         Some(last) if last >= EXACT_TERMS => Signs::Unknown,
         last => {
             let exact = f.series(last.map_or(0, |last| last + 1)).expect("no pole at 0");
-            exact.iter().position(|term| term.sign().is_lt()).map_or(Signs::NonNegative, Signs::Negative)
+            exact.iter().position(Number::is_surely_negative).map_or(Signs::NonNegative, Signs::Negative)
         }
     }
 }
 
-/// Bounds on `δF = (δP - δQ (F + δF)) / Q`, term by term. The factor 2 covers the part of `δF` that
-/// stands on both sides, for an error in `Q(0)` of up to a half.
-fn rounding_errors(f: &RationalFunction, terms: &[Ball], reciprocal: &[Ball]) -> Vec<Magnitude> {
-    let gains: Vec<Magnitude> = reciprocal.iter().map(|x| x.size() * Magnitude::int(2)).collect();
-    let (mut sources, mut sizes, mut errors) = (Vec::new(), Vec::new(), Vec::new());
-    for (n, term) in terms.iter().enumerate() {
-        sizes.push(term.size());
-        let inherited = f.denominator.coefficients().iter().zip(sizes.iter().rev()).map(|(q, size)| q.error * *size);
-        sources.push(inherited.fold(f.numerator.coefficient(n).error, |sum, x| sum + x));
-        errors.push(Magnitude::sum_of_products(gains.iter().zip(sources.iter().rev())));
-        sizes[n] = sizes[n] + errors[n];
+fn rounded_terms(f: &RationalFunction, powers: Range<usize>, is_known: impl Fn(&Number) -> bool) -> Signs {
+    if powers.is_empty() {
+        return Signs::NonNegative;
     }
-    errors
+    let Some(terms) = f.series(powers.end) else { return Signs::Unknown };
+    match powers.clone().find(|&n| terms[n].is_surely_negative()) {
+        Some(n) => Signs::Negative(n),
+        None if terms[powers].iter().all(is_known) => Signs::NonNegative,
+        None => Signs::Unknown,
+    }
 }
 
 /// Beyond the polynomial part, the `n`-th coefficient times `αⁿ` is `Σ A · C(n + j - 1, j - 1) · (α/ζ)ⁿ` over
@@ -137,7 +176,7 @@ impl Tail {
             return Err(Signs::NegativeTail);
         }
         let [numerator, denominator] =
-            [&f.numerator, &f.denominator].map(|p| p.map(|c| Complex::real(c.value.enclosure(2 * BITS))));
+            [&f.numerator, &f.denominator].map(|p| p.map(|c| Complex::real(c.enclosure(2 * BITS))));
         let (mut leading, mut others) = (Ball::zero(), Vec::new());
         for pole @ Pole { place, multiplicity, .. } in poles {
             // In u = 1 - x/ζ the function is u⁻ᵐ times a power series.

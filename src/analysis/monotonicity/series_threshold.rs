@@ -3,7 +3,7 @@
 use super::series::{Pole, Signs, poles, signs_given};
 use crate::analysis::answer::{Answer, Value};
 use crate::number::rational::{middle, power_of_two};
-use crate::number::{Complex, Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring};
+use crate::number::{Complex, Number, Poly, Rational, RationalFunction, Real, Ring};
 
 /// The relative width of an enclosure is `2^-BITS`.
 const BITS: u32 = 44;
@@ -33,19 +33,22 @@ pub(super) struct Bracket {
 impl GeneratingFunction {
     pub(super) fn signs_at(&self, r: &Real, known_zero: Option<usize>) -> Signs {
         let [numerator, denominator] = [&self.numerator, &self.denominator].map(|p| p.map(|c| c.at(&r.clone().into())));
-        if let Some(poles) = &self.moving_poles {
-            let shift = Complex::real(r.enclosure(256));
-            let moved = poles.iter().cloned().map(|mut pole| {
-                pole.place = &pole.place + &shift;
-                pole
-            });
-            return signs_given(&RationalFunction { numerator, denominator }, || Some(moved.collect()), known_zero);
+        if self.moving_poles.is_some() {
+            return signs_given(&RationalFunction { numerator, denominator }, || self.moved_poles(r), known_zero);
         }
         let reduced = RationalFunction::new(&numerator, &denominator);
-        reduced.map_or(Signs::NegativeTail, |f| signs_given(&f, || poles(&f.denominator.values()), known_zero))
+        reduced.map_or(Signs::NegativeTail, |f| signs_given(&f, || poles(&f.denominator), known_zero))
     }
 
-    /// The threshold: exact where one term sets it, otherwise as `finish` can make it, or enclosed.
+    pub(super) fn moved_poles(&self, r: &Real) -> Option<Vec<Pole>> {
+        let (mut poles, shift) = (self.moving_poles.clone()?, Complex::real(r.enclosure(256)));
+        for pole in &mut poles {
+            pole.place = &pole.place + &shift;
+        }
+        Some(poles)
+    }
+
+    /// For exact coefficients. It is exact where one term sets it, otherwise as `finish` can make it, or enclosed.
     pub(super) fn threshold(&self, finish: impl Fn(&Bracket) -> Option<Answer>) -> Answer {
         if let cause @ (Signs::Negative(_) | Signs::NegativeTail) = self.signs_at(&Real::zero(), None) {
             return Answer::zero(self.cause(cause));
@@ -62,47 +65,17 @@ impl GeneratingFunction {
                 return answer;
             }
         }
-        if !self.coefficients().all(Number::is_exact) {
-            return self.rounded_threshold(&bracket);
-        }
         let Some((hi, cause)) = &bracket.hi else { return Value::Between(bracket.lo, None).into() };
         finish(&bracket).unwrap_or_else(|| {
             Answer::from(Value::Between(bracket.lo.clone(), Some(hi.clone()))).because(self.cause(*cause))
         })
     }
 
-    fn coefficients(&self) -> impl Iterator<Item = &Number> {
+    pub(super) fn coefficients(&self) -> impl Iterator<Item = &Number> {
         self.numerator.coefficients().iter().chain(self.denominator.coefficients()).flat_map(Poly::coefficients)
     }
 
-    /// The threshold of the digits as written, with the distance to the first provable failure as its error.
-    fn rounded_threshold(&self, lenient: &Bracket) -> Answer {
-        let [numerator, denominator] =
-            [&self.numerator, &self.denominator].map(|p| p.map(|c| c.map(Number::as_written)));
-        let written = Self { numerator, denominator, moving_poles: self.moving_poles.clone(), ..*self };
-        let lo = match written.signs_at(&lenient.lo.clone().into(), None) {
-            Signs::NonNegative => lenient.lo.clone(),
-            _ => written.bisect(Bracket { lo: 0.into(), hi: lenient.hi.clone() }, BITS).lo,
-        };
-        let Some((hi, cause)) = &lenient.hi else { return Value::Between(lo, None).into() };
-        // The poles are those of the digits, so a modest multiple of the table's error allows for their rounding.
-        let of_poles = self
-            .denominator
-            .coefficient(0)
-            .coefficients()
-            .iter()
-            .chain(self.denominator.leading().coefficients())
-            .map(|c| c.error)
-            .max();
-        let error = Magnitude::of(&(hi - &lo)) + of_poles.unwrap_or(Magnitude::ZERO) * Magnitude::int(16);
-        let answer: Answer = match hi - &lo > hi.clone().max(1.into()) >> 10u32 {
-            true => Value::Between(lo, Some(hi.clone())).into(),
-            false => Number { value: lo.into(), error }.into(),
-        };
-        answer.because(self.cause(*cause))
-    }
-
-    fn cause(&self, signs: Signs) -> String {
+    pub(super) fn cause(&self, signs: Signs) -> String {
         if let Signs::Negative(n) = signs {
             (self.describe)(n)
         } else {
@@ -145,15 +118,14 @@ impl GeneratingFunction {
     fn root_of_term(&self, mut n: usize) -> Option<Answer> {
         let mut previous: Option<Real> = None;
         loop {
-            let r = self
-                .term(n)?
-                .first_negative()
-                .filter(|r| previous.as_ref().is_none_or(|previous| r.value < *previous))?;
+            let r = self.term(n)?.values().first_negative()?;
             let pole = self.denominator.coefficient(0).values().positive_roots().next();
-            pole.is_none_or(|pole| r.value < pole).then_some(())?;
-            match if r.vanishes() { Signs::NonNegative } else { self.signs_at(&r.value, Some(n)) } {
+            if previous.iter().chain(&pole).any(|limit| r >= *limit) {
+                return None;
+            }
+            match if r.is_zero() { Signs::NonNegative } else { self.signs_at(&r, Some(n)) } {
                 Signs::NonNegative => return Some(Answer::from(r).because((self.describe)(n))),
-                Signs::Negative(other) => (n, previous) = (other, Some(r.value)),
+                Signs::Negative(other) => (n, previous) = (other, Some(r)),
                 _ => return None,
             }
         }
@@ -163,10 +135,8 @@ impl GeneratingFunction {
     fn term(&self, n: usize) -> Option<Poly<Number>> {
         let constant = self.denominator.coefficient(0);
         let degrees = self.denominator.coefficients().iter().map(Poly::degree);
-        // Radicals and long decimals make each coefficient costlier.
-        let weight = Real::field_degree(self.coefficients().map(|c| &c.value))
-            .isqrt()
-            .max(if self.coefficients().all(Number::is_exact) { 1 } else { 4 });
+        // Radicals make each coefficient costlier.
+        let weight = Real::field_degree(self.coefficients().map(|c| &c.value)).isqrt();
         ((n + 1) * degrees.max()? * weight <= EXACT_DEGREE).then_some(())?;
         let (numerator, rest) = (self.numerator.stretched(&constant), self.denominator.lowered(1).stretched(&constant));
         let mut terms: Vec<Poly<Number>> = Vec::new();

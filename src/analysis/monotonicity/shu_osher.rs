@@ -6,7 +6,13 @@ use crate::analysis::answer::Answer;
 use crate::method::{ShuOsher, Tableau};
 use crate::number::rational::{power_of_ten, simplest_between};
 use crate::number::simplex::{LinearProgram, Outcome};
-use crate::number::{Field, Magnitude, Matrix, Number, Rational, Real, Ring, Signed, decimal};
+use crate::number::{
+    Ball, Decided, Field, Magnitude, Matrix, Number, Rational, Real, Ring, Signed, Swamped, Threshold, decimal, find,
+};
+
+/// The form of a rounded table is built up to a few errors away from its radius. A weight within this many of its
+/// own errors of zero is one that vanishes there.
+pub(crate) const VANISHING_WEIGHT: i64 = 16;
 
 /// A form with the step ratio that it is built for.
 #[derive(Clone, Debug)]
@@ -20,51 +26,68 @@ pub(crate) struct OptimalForm {
 }
 
 /// A sparse form whose positivity factor is the radius, or just below it if that is irrational.
-pub(crate) fn optimal_form(tableau: &Tableau) -> OptimalForm {
-    let reduction = tableau.reduced();
-    let radius = radius(&Conditions::of(reduction.tableau()));
+pub(crate) fn optimal_form(tableau: &Tableau) -> Decided<OptimalForm> {
+    let reduction = tableau.reduced()?;
+    let radius = radius(&Conditions::of(reduction.tableau()))?;
     let mut notes = Vec::new();
-    let r = radius.value().map(|radius| ratio_for(&radius, &mut notes));
+    let r = ratio_for(&radius.value(), &mut notes)?;
     if r == Some(0.into()) {
         let cause = radius.answer(&reduction).reason.unwrap_or_default();
         notes.push(format!("The SSP coefficient is 0 ({cause}), so no form is better than the Butcher form."));
-        return OptimalForm { form: folded(ShuOsher::trivial(tableau)), r, keeps_stages: true, notes };
+        return Ok(OptimalForm { form: folded(ShuOsher::trivial(tableau)), r, keeps_stages: true, notes });
     }
     let build = |tableau| {
         r.as_ref().map_or_else(|| unconditional_form(tableau), |r| form_at(tableau, &r.clone().into())).map(folded)
     };
     if let Some(form) = build(tableau) {
-        return OptimalForm { form, r, keeps_stages: true, notes };
+        return Ok(OptimalForm { form, r, keeps_stages: true, notes });
     }
     notes.extend(reduction.description().map(|steps| format!("This is the method after {steps}.")));
-    let form = build(reduction.tableau()).unwrap_or_else(|| ShuOsher::trivial(reduction.tableau()));
-    OptimalForm { form, r, keeps_stages: false, notes }
+    let form = build(reduction.tableau()).ok_or(Swamped)?;
+    Ok(OptimalForm { form, r, keeps_stages: false, notes })
 }
 
 /// The form at an irrational radius itself, if that needs no radicals but the tableau's own. It is
 /// sparser than any form just below.
 pub(crate) fn form_at_irrational_radius(tableau: &Tableau) -> Option<(Real, ShuOsher)> {
-    let r = radius(&Conditions::of(tableau)).value().filter(Number::is_exact)?.value.simplified();
+    let radius = tableau.is_exact().then(|| radius(&Conditions::of(tableau)))?.ok()?;
+    let r = radius.value().upper()?.simplified();
     let entries = tableau.a.entries().chain(&tableau.b).map(|x| &x.value);
     let is_in_field = Real::field_degree(entries.clone().chain([&r])) == Real::field_degree(entries);
     (r.as_rational().is_none() && is_in_field).then(|| Some((r.clone(), folded(form_at(tableau, &r)?))))?
 }
 
-/// The fraction at which to build a form for this radius.
-pub(super) fn ratio_for(radius: &Number, notes: &mut Vec<String>) -> Rational {
-    let exact = radius.value.simplified();
-    if !radius.is_exact() {
-        return simplest_between(&radius.lower().bounds(64).1.max(0.into()), &exact.bounds(64).0);
+/// The fraction at which to build a form for this radius; `None` if it is infinite.
+pub(crate) fn ratio_for(radius: &Threshold, notes: &mut Vec<String>) -> Decided<Option<Rational>> {
+    let exact = match radius {
+        Threshold::Exact(radius) => radius.simplified(),
+        Threshold::Infinite => return Ok(None),
+        // At the upper bound itself a weight is surely negative.
+        Threshold::Within(lo, Some(hi)) if *lo > 0 => {
+            return Ok(Some(simplest_between(lo, &(hi - ((hi - lo) >> 3u32)))));
+        }
+        Threshold::Within(..) => return Err(Swamped),
+    };
+    if let Some(r) = exact.as_rational() {
+        return Ok(Some(r.clone()));
     }
-    exact.as_rational().cloned().unwrap_or_else(|| {
-        let below = exact.bounds(64).0;
-        let r = simplest_between(&(&below - &below * power_of_ten(-10)), &below);
-        notes.push(format!(
-            "The coefficient {} is irrational, so this form is exact at r = {r}, just below it.",
-            exact.decimal(12)
-        ));
-        r
-    })
+    let below = exact.bounds(64).0;
+    let r = simplest_between(&(&below - &below * power_of_ten(-10)), &below);
+    notes.push(format!(
+        "The coefficient {} is irrational, so this form is exact at r = {r}, just below it.",
+        exact.decimal(12)
+    ));
+    Ok(Some(r))
+}
+
+/// Whether a weight of a rounded table's form is one that vanishes at the radius.
+pub(crate) fn is_vanishing(weight: &Ball) -> bool {
+    weight.clone().widened(weight.radius() * Magnitude::int(VANISHING_WEIGHT)).least_size().is_none()
+}
+
+/// A computed weight, or zero if it is no larger than its `error`.
+pub(super) fn weight_within(value: Real, error: Magnitude) -> Number {
+    if value.size() <= error { Number::zero() } else { Number::within(value, error) }
 }
 
 /// Moves the weights of `uₙ` to the first stage, if that is `uₙ`.
@@ -87,11 +110,11 @@ fn form_at(tableau: &Tableau, r: &Real) -> Option<ShuOsher> {
     } else {
         let (x, digits) = (conditions.enclosure(r.as_rational()?)?, conditions.bits() as usize / 3 + 4);
         let snapped =
-            x.map(|x| x.least_size().map_or_else(Real::zero, |_| decimal::rounded(&x.midpoint(), digits).into()));
+            x.map(|x| if is_vanishing(x) { Real::zero() } else { decimal::rounded(&x.midpoint(), digits).into() });
         (snapped, x.entries().map(|x| x.radius()).max()?)
     };
     canonical.entries().all(|x| !x.is_negative()).then_some(())?;
-    let number = |x: Real| if x.is_zero() { Number::zero() } else { Number { value: x, error }.snapped() };
+    let number = |x: Real| weight_within(x, error);
     let assemble = |sparse: bool| {
         let mut form = ShuOsher::zeros(s);
         for i in 0..=s {
@@ -151,31 +174,28 @@ fn unconditional_form(tableau: &Tableau) -> Option<ShuOsher> {
             form.alpha[(j, l)] = -(&form.beta[(j, j)] * &inverse[(j, l)]).snapped();
         }
     }
-    positivity_factor(&form).to_f64().is_some_and(f64::is_infinite).then_some(form)
+    (positivity_factor(&form).ok()?.threshold() == Threshold::Infinite).then_some(form)
 }
 
 /// `min αᵢⱼ / βᵢⱼ` over `i ≠ j`, or 0 if a weight is negative (Gerisch and Weiner 1999, Lemma 3).
 /// A stage's own slope sets no limit: it is a backward Euler step.
-pub(crate) fn positivity_factor(form: &ShuOsher) -> Answer {
+pub(crate) fn positivity_factor(form: &ShuOsher) -> Decided<Answer> {
     let form = folded(form.clone());
     let name = |key: &str, (i, j): (usize, usize)| format!("{key}[{},{}]", i + 1, j + 1);
-    for (key, array) in [("alpha", &form.alpha), ("beta", &form.beta)] {
-        if let Some((entry, x)) = array.indexed().find(|(_, x)| x.sign().is_lt()) {
-            return Answer::zero(format!("{} = {} is negative", name(key, entry), x.brief()));
+    let weights = [("alpha", &form.alpha), ("beta", &form.beta)].into_iter();
+    let weights = weights.flat_map(|(key, array)| array.indexed().map(move |(entry, x)| (key, entry, x)));
+    if let Some((key, entry, x)) = find(weights, |(_, _, x)| Ok(x.sign()?.is_lt()))? {
+        return Ok(Answer::zero(format!("{} = {} is negative", name(key, entry), x.brief())));
+    }
+    if let Some((i, _)) = find(form.start_weights().iter().enumerate(), |(_, v)| Ok(v.sign()?.is_lt()))? {
+        return Ok(Answer::zero(format!("row {} of alpha sums to more than 1", i + 1)));
+    }
+    let mut limits = Vec::new();
+    for (entry, beta) in form.beta.indexed().filter(|((i, j), _)| i != j) {
+        if let Some(ratio) = form.alpha[entry].snapped().over(beta) {
+            let reason = format!("set by {}/{}", name("alpha", entry), name("beta", entry));
+            limits.push(Answer::from(Threshold::from(ratio)).because(reason));
         }
     }
-    if let Some(i) = form.start_weights().iter().position(|v| v.sign().is_lt()) {
-        return Answer::zero(format!("row {} of alpha sums to more than 1", i + 1));
-    }
-    let ratios = form
-        .beta
-        .indexed()
-        .filter(|((i, j), _)| i != j)
-        .filter_map(|(entry, beta)| Some((entry, form.alpha[entry].over(beta)?)));
-    match ratios.min_by_key(|(_, ratio)| ratio.upper()) {
-        Some((entry, ratio)) => {
-            Answer::from(ratio).because(format!("set by {}/{}", name("alpha", entry), name("beta", entry)))
-        }
-        None => None::<Number>.into(),
-    }
+    Ok(Answer::least(limits))
 }

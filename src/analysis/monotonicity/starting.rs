@@ -1,8 +1,10 @@
 //! Thresholds of two-step methods with starting procedures (Hundsdorfer and Ruuth 2003, section 4).
 
+use std::cmp::Ordering;
+
 use crate::analysis::answer::Answer;
 use crate::method::Multistep;
-use crate::number::{Field, Number, Poly, Real, Ring};
+use crate::number::{Decided, Field, Number, Poly, Ring, Threshold, all};
 
 /// A limit `numerator(θ) / denominator(θ)` on the step. Both must be non-negative, and a zero
 /// denominator sets no limit.
@@ -36,58 +38,89 @@ pub(crate) fn critical_polynomials<T: Ring>(quotients: &[Quotient<T>]) -> Vec<Po
     polynomials
 }
 
-/// The maximum over `θ ≥ 0` of the least quotient, and where it is attained; `None` if no θ is admissible.
-fn maximin(quotients: &[Quotient]) -> Option<(Option<Number>, Real)> {
-    let roots = critical_polynomials(quotients).into_iter().flat_map(|p| p.snapped().values().positive_roots());
-    let least_quotient = |theta: &Real| -> Option<Option<Number>> {
-        let at = |p: &Poly<Number>| Some(p.at(&theta.clone().into())).filter(|x| x.sign().is_ge());
-        let pairs: Vec<_> = quotients.iter().map(|(n, d)| at(n).zip(at(d))).collect::<Option<_>>()?;
-        Some(pairs.iter().filter_map(|(n, d)| n.over(d)).min_by_key(Number::upper))
-    };
-    let candidates = [Real::zero()].into_iter().chain(roots).filter_map(|theta| Some((least_quotient(&theta)?, theta)));
-    let height = |limit: &Option<Number>| (limit.is_none(), limit.as_ref().map(Number::lower));
-    candidates.reduce(|best, next| if height(&next.0) > height(&best.0) { next } else { best })
+/// A value of θ, and the least quotient there.
+struct Candidate {
+    theta: Number,
+    /// `None` if no quotient sets a limit.
+    limit: Option<Number>,
 }
 
-fn best(method: &Multistep, quotients: &[Quotient]) -> Answer {
-    if method.b[0].sign().is_lt() {
-        return Answer::zero("b_0 is negative");
+/// `None` if θ is not admissible.
+fn candidate(quotients: &[Quotient], theta: Number) -> Decided<Option<Candidate>> {
+    let pairs: Vec<_> = quotients.iter().map(|(n, d)| [n, d].map(|p| p.at(&theta).snapped())).collect();
+    if !all(pairs.iter().flatten().map(|x| Ok(x.sign()?.is_ge())))? {
+        return Ok(None);
     }
-    let Some((limit, theta)) = maximin(quotients) else {
-        return Answer::zero("no theta makes the coefficients non-negative");
+    let mut limit: Option<Number> = None;
+    for ratio in pairs.iter().filter_map(|[n, d]| n.over(d)) {
+        if limit.as_ref().map_or(Ok(true), |least| ratio.compare(least).map(Ordering::is_lt))? {
+            limit = Some(ratio);
+        }
+    }
+    Ok(Some(Candidate { theta, limit }))
+}
+
+/// The maximum over `θ ≥ 0` of the least quotient, at the first θ found to attain it; `None` if none is admissible.
+fn maximin(quotients: &[Quotient]) -> Decided<Option<Candidate>> {
+    let mut thetas = vec![Number::zero()];
+    for p in critical_polynomials(quotients) {
+        let mut roots = p.true_positive_roots()?;
+        roots.sort_by(|first, second| first.value.cmp(&second.value));
+        thetas.extend(roots);
+    }
+    let mut best: Option<Candidate> = None;
+    for theta in thetas {
+        let Some(next) = candidate(quotients, theta)? else { continue };
+        let is_better = match (best.as_ref().map(|best| &best.limit), &next.limit) {
+            (Some(Some(best)), Some(limit)) => limit.compare(best)?.is_gt(),
+            (Some(None), _) => false,
+            (None, _) | (Some(Some(_)), None) => true,
+        };
+        if is_better {
+            best = Some(next);
+        }
+    }
+    Ok(best)
+}
+
+fn best(method: &Multistep, quotients: &[Quotient]) -> Decided<Answer> {
+    if method.b[0].sign()?.is_lt() {
+        return Ok(Answer::zero("b_0 is negative"));
+    }
+    let Some(Candidate { theta, limit }) = maximin(quotients)? else {
+        return Ok(Answer::zero("no theta makes the coefficients non-negative"));
     };
-    let is_exact = quotients.iter().all(|(n, d)| n.is_exact() && d.is_exact());
-    Answer::from(limit)
-        .because(format!("at theta = {}", if is_exact { theta.simplified().to_string() } else { theta.decimal(9) }))
+    let theta = if theta.is_exact() { theta.value.simplified().to_string() } else { theta.brief() };
+    Ok(Answer::from(limit.map_or(Threshold::Infinite, Threshold::from)).because(format!("at theta = {theta}")))
 }
 
 const TWO_STEPS_ONLY: &str = "it is defined for two-step methods; see boundedness_threshold";
 
 /// `C*` of equation 4.2: up to it the solution is bounded by a constant that the start determines.
-pub(crate) fn starting_threshold(method: &Multistep) -> Answer {
-    quotients(method).map_or_else(|| Answer::missing(TWO_STEPS_ONLY), |quotients| best(method, &quotients))
+pub(crate) fn starting_threshold(method: &Multistep) -> Decided<Answer> {
+    quotients(method).map_or_else(|| Ok(Answer::missing(TWO_STEPS_ONLY)), |quotients| best(method, &quotients))
 }
 
 /// The θ at which `C*` is attained.
-pub(crate) fn starting_theta(method: &Multistep) -> Answer {
-    let Some(quotients) = quotients(method) else { return Answer::missing(TWO_STEPS_ONLY) };
-    maximin(&quotients).map_or_else(|| Answer::missing("no theta is admissible"), |(_, theta)| theta.into())
+pub(crate) fn starting_theta(method: &Multistep) -> Decided<Answer> {
+    let Some(quotients) = quotients(method) else { return Ok(Answer::missing(TWO_STEPS_ONLY)) };
+    Ok(maximin(&quotients)?.map_or_else(|| Answer::missing("no theta is admissible"), |best| best.theta.into()))
 }
 
 /// The threshold up to which Theorem 4.1 holds with `M = 1` after a forward Euler start (Example 4.2).
 ///
 /// With `Δt F₀ = w₁ - w₀`, both `w₂` and the expression in (4.3) are a forward Euler step from `w₁`
 /// plus a multiple of `w₀`, whose weight is non-negative if `a₂ ≥ b₂`.
-pub(crate) fn strict_starting_threshold(method: &Multistep) -> Answer {
+pub(crate) fn strict_starting_threshold(method: &Multistep) -> Decided<Answer> {
     let (Some([a1, a2, _, b1, b2]), Some(mut quotients)) = (coefficients(method), quotients(method)) else {
-        return Answer::missing(TWO_STEPS_ONLY);
+        return Ok(Answer::missing(TWO_STEPS_ONLY));
     };
-    if !method.is_explicit() {
-        return Answer::missing("it is defined for explicit methods");
+    if !method.b[0].vanishes()? {
+        return Ok(Answer::missing("it is defined for explicit methods"));
     }
     let constant = |n: Number, d: Number| (Poly::constant(n), Poly::constant(d));
-    if (&a2 - &b2).sign().is_lt() {
-        return Answer::missing("the argument of Example 4.2 needs a_2 >= b_2");
+    if a2.compare(&b2)?.is_lt() {
+        return Ok(Answer::missing("the argument of Example 4.2 needs a_2 >= b_2"));
     }
     quotients.push((Poly::linear(a2, &a1 + &b2), Poly::linear(b2.clone(), b1.clone())));
     quotients.extend([constant(a1 + b2, b1), constant(Number::one(), Number::one())]);

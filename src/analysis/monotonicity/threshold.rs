@@ -1,23 +1,30 @@
 //! The threshold factor `T(R)`: the largest `r` such that `R` and all its derivatives are non-negative
 //! on `[-r, 0]` (Gerisch and Weiner 1999, Definition 3).
 
+use super::crossing::{Crossing, known_bits};
 use super::series::poles;
 use super::series_threshold::GeneratingFunction;
 use crate::analysis::answer::{Answer, Value};
-use crate::number::{Field, Number, Poly, RationalFunction, Real, Ring, Signed};
+use crate::number::{
+    Decided, Field, Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring, Threshold, all, is_small_beside,
+};
 
-pub(crate) fn threshold_factor(f: &RationalFunction) -> Answer {
+pub(crate) fn threshold_factor(f: &RationalFunction) -> Decided<Answer> {
     if let Some(p) = f.as_polynomial() {
-        return of_polynomial(&p);
+        return Ok(if p.is_exact() { of_polynomial(&p.values()) } else { of_rounded_polynomial(&p) });
     }
-    if is_absolutely_monotonic_everywhere(f) {
-        return Value::Infinite.into();
+    if is_absolutely_monotonic_everywhere(f) == Ok(true) {
+        return Ok(Value::Infinite.into());
     }
     // The Taylor series at -r.
     let at_minus_r = |p: &Poly<Number>| p.map(|c| Poly::constant(c.clone())).shifted(&-Poly::x());
     let (numerator, denominator) = (at_minus_r(&f.numerator), at_minus_r(&f.denominator));
-    GeneratingFunction { numerator, denominator, moving_poles: poles(&f.denominator.values()), describe }
-        .threshold(|_| None)
+    let family = GeneratingFunction { numerator, denominator, moving_poles: poles(&f.denominator), describe };
+    if f.is_exact() {
+        Ok(family.threshold(|_| None))
+    } else {
+        family.rounded_threshold(f.require_lowest_terms().is_ok())
+    }
 }
 
 fn describe(derivative: usize) -> String {
@@ -29,42 +36,72 @@ fn describe(derivative: usize) -> String {
 
 /// A polynomial that is absolutely monotonic at `-r` is so on `[-r, 0]`. So, from the highest
 /// derivative down, only those that are negative at the limit so far need their roots.
-fn of_polynomial(p: &Poly<Number>) -> Answer {
+fn of_polynomial(p: &Poly<Real>) -> Answer {
     let derivatives: Vec<_> =
         std::iter::successors(Some(p.clone()), |p| Some(p.derivative())).take(p.degree() + 1).collect();
-    let mut limit: Option<(Number, usize)> = None;
+    let mut limit: Option<(Real, usize)> = None;
     for (n, derivative) in derivatives.iter().enumerate().rev() {
         // It is monotone up to the limit, since the next derivative is non-negative there.
         let derivative = derivative.reflected();
-        if limit.as_ref().is_none_or(|(r, _)| derivative.snapped().upper().sign_at(&r.value).is_lt()) {
+        if limit.as_ref().is_none_or(|(r, _)| derivative.sign_at(r).is_lt()) {
             limit = derivative.first_negative().map(|r| (r, n)).or(limit);
         }
     }
     limit.map_or_else(|| Value::Infinite.into(), |(r, n)| Answer::from(r).because(describe(n)))
 }
 
+/// The margins are the Taylor coefficients at `-r`.
+fn of_rounded_polynomial(p: &Poly<Number>) -> Answer {
+    let p = p.map(Number::snapped);
+    if let Some(n) = p.coefficients().iter().rposition(Number::is_surely_negative) {
+        return Answer::zero(describe(n));
+    }
+    if p.degree() == 0 {
+        return if p.require_known_terms().is_ok() { Threshold::Infinite } else { Threshold::unknown() }.into();
+    }
+    let margins = |r: &Rational| {
+        let taylor = p.shifted(&Number::from(-r));
+        // Times rⁿ they sum to p(0), so a larger error than that allows hides a failure, whatever cancelled.
+        let margin = |n: usize| match taylor.coefficient(n) {
+            c if is_small_beside(c.error() * Magnitude::of(r).power(n), p.coefficient(0).value.size()) => c,
+            c => c.cancelled_from(Magnitude::ZERO),
+        };
+        Some((0..=p.degree()).map(margin).collect())
+    };
+    // Derivative n - 1 is linear, and its root is an upper bound.
+    let n = p.degree();
+    let guess = p.coefficient(n - 1).value.over(&(p.leading().value * Real::count(n))).map_or(1.0, |r| r.to_f64());
+    let crossing = Crossing::find(&margins, guess, known_bits(p.coefficients()));
+    Answer::from(crossing.threshold).noting(crossing.violated.last().map(|&n| describe(n)))
+}
+
 /// A sufficient test. With positive poles `α₁ ≥ α₂ ≥ …`, the function is a sum of terms
 /// `dₖ / ((α₁ - z) ⋯ (αₖ - z))`, each absolutely monotonic for `z ≤ 0` if `dₖ ≥ 0`. For a single pole
 /// the test is also necessary: the Laplace density `e^(-αt) Σ dₖ tᵏ⁻¹/(k - 1)!` must be non-negative.
-fn is_absolutely_monotonic_everywhere(f: &RationalFunction) -> bool {
-    let factors = f.denominator.values().square_free_factors();
-    let mut poles: Vec<Real> =
-        factors.iter().flat_map(|(factor, m)| factor.positive_roots().flat_map(|pole| vec![pole; *m])).collect();
-    if poles.len() < f.denominator.degree() || f.at_infinity().is_none() {
-        return false;
+fn is_absolutely_monotonic_everywhere(f: &RationalFunction) -> Decided<bool> {
+    let mut poles: Vec<Number> = Vec::new();
+    for (factor, multiplicity) in f.denominator.true_square_free_factors()? {
+        poles.extend(factor.true_positive_roots()?.into_iter().flat_map(|pole| vec![pole; multiplicity]));
     }
-    poles.sort();
+    if poles.len() < f.denominator.degree() || f.at_infinity()?.is_none() {
+        return Ok(false);
+    }
+    poles.sort_by(|first, second| first.value.cmp(&second.value));
     // The denominator is 1 at 0, hence a positive multiple of Π (α - z).
     let mut rest = f.numerator.clone();
     let mut weights: Vec<Number> = Vec::new();
     for pole in &poles {
-        let (quotient, remainder) = rest.divide(&Poly::linear(pole.clone().into(), Number::int(-1))).expect("monic");
+        let (quotient, remainder) = rest.divide(&Poly::linear(pole.clone(), Number::int(-1))).expect("monic");
         weights.push(remainder.coefficient(0));
         rest = quotient;
     }
     let density: Poly<Number> =
         weights.iter().rev().zip(0..).map(|(d, k)| d.over(&Number::factorial(k)).expect("positive")).collect();
-    let single = poles.first() == poles.last();
-    !rest.coefficient(0).snapped().value.is_negative()
-        && if single { density.first_negative().is_none() } else { weights.iter().all(|d| d.sign().is_ge()) }
+    if rest.coefficient(0).sign()?.is_lt() {
+        return Ok(false);
+    }
+    match poles.first() == poles.last() {
+        true => Ok(density.first_negative() == Threshold::Infinite),
+        false => all(weights.iter().map(|d| Ok(d.sign()?.is_ge()))),
+    }
 }

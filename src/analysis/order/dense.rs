@@ -2,25 +2,32 @@
 
 use super::classical::is_within_reach;
 use super::formula::weight_formula;
+use super::trees::TreeId;
 use super::weights::{Conditions, Theory, Weights};
 use crate::analysis::answer::Answer;
 use crate::method::Tableau;
-use crate::number::{Field, Number, Poly, Ring};
+use crate::number::{Decided, Field, Number, Poly, find};
 
-/// The largest `p` with `Σ bᵢ(θ) Φᵢ(t) = θ^|t| / γ(t)` for all `θ` and all trees of up to `p` vertices.
-pub(crate) fn dense_order(tableau: &Tableau, b_dense: &[Poly<Number>]) -> Answer {
+/// `Σ bᵢ(θ) Φᵢ(t) - θ^|t| / γ(t)`.
+pub(crate) fn residual<T: Field>(weights: &Weights<T>, b_dense: &[Poly<T>], id: TreeId) -> Poly<T> {
+    let slopes: Vec<Poly<T>> = weights.slopes(id).iter().map(|slope| Poly::constant(slope.clone())).collect();
+    crate::number::dot(b_dense, &slopes) - expected(weights, id)
+}
+
+fn expected<T: Field>(weights: &Weights<T>, id: TreeId) -> Poly<T> {
+    Poly::constant(T::ratio(1, weights.forest.tree(id).density)).raised(id.order.into())
+}
+
+/// The largest `p` for which the residual vanishes for all `θ` and all trees of up to `p` vertices.
+pub(crate) fn dense_order(tableau: &Tableau, b_dense: &[Poly<Number>]) -> Decided<Answer> {
     let weights = Weights::new(Conditions::runge_kutta(tableau.clone()));
     for order in (1..).take_while(|&order| is_within_reach(&weights.conditions, order)) {
-        for id in weights.forest.ids(order) {
-            let found =
-                b_dense.iter().zip(weights.slopes(id)).fold(Poly::zero(), |sum, (b, slope)| sum + b.scaled(slope));
-            let expected = Poly::constant(Number::ratio(1, weights.forest.tree(id).density)).raised(order);
-            if !(found - &expected).snapped().is_zero() {
-                let formula = weight_formula(Theory::RungeKutta, weights.forest, id).replacen('b', "b(θ)", 1);
-                let expected = crate::number::text::superscripts(&expected.written_in("θ"));
-                return Answer::from(order - 1).because(format!("at order {order}, {formula} is not {expected}"));
-            }
+        let fails = |id: &TreeId| Ok(!residual(&weights, b_dense, *id).vanishes()?);
+        if let Some(id) = find(weights.forest.ids(order), fails)? {
+            let formula = weight_formula(Theory::RungeKutta, weights.forest, id).replacen('b', "b(θ)", 1);
+            let expected = crate::number::text::superscripts(&expected(&weights, id).written_in("θ"));
+            return Ok(Answer::from(order - 1).because(format!("at order {order}, {formula} is not {expected}")));
         }
     }
-    Answer::missing("there are too many trees to check")
+    Ok(Answer::undecided("there are too many trees to check"))
 }

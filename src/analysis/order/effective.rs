@@ -9,23 +9,32 @@ use std::collections::HashMap;
 use super::trees::{Colouring, Forest, TreeId};
 use crate::analysis::answer::{Answer, Value};
 use crate::method::Tableau;
-use crate::number::{Field, Matrix, Number, Ring, dot, hadamard};
+use crate::number::{Decided, Field, Matrix, Number, Ring, Swamped, all, dot, hadamard};
 
 /// At this order the system has 719 equations.
 const HIGHEST_ORDER: usize = 10;
 
 /// The effective order, which lies between the classical and the linear one.
-pub(crate) fn effective_order(tableau: &Tableau, order: usize, linear_order: usize) -> Answer {
+pub(crate) fn effective_order(tableau: &Tableau, order: usize, linear_order: usize) -> Decided<Answer> {
     if order >= linear_order {
-        return order.into();
+        return Ok(order.into());
     }
     let mut processor =
         Processor { tableau, forest: Forest::of(Colouring::Plain), beta: HashMap::new(), stages: HashMap::new() };
-    match (2..=linear_order.min(HIGHEST_ORDER)).find(|&n| !processor.reach(n)) {
-        Some(n) => Answer::from((n - 1).max(order)).because(format!("no processor gives order {n}")),
-        None if linear_order <= HIGHEST_ORDER => linear_order.into(),
-        None => Value::Between(HIGHEST_ORDER.max(order).into(), Some(linear_order.into())).into(),
+    for n in 2..=linear_order.min(HIGHEST_ORDER) {
+        let residuals = processor.extend_to(n);
+        // Up to the classical order the processor is the identity.
+        if n > order && !all(residuals.iter().map(Number::vanishes))? {
+            if n > order + 1 && !residuals.iter().any(Number::is_clear_of_zero) {
+                return Err(Swamped);
+            }
+            return Ok(Answer::from(n - 1).because(format!("no processor gives order {n}")));
+        }
     }
+    if linear_order <= HIGHEST_ORDER {
+        return Ok(linear_order.into());
+    }
+    Ok(Value::Between(HIGHEST_ORDER.max(order).into(), Some(linear_order.into())).into())
 }
 
 struct Processor<'a> {
@@ -37,8 +46,8 @@ struct Processor<'a> {
 }
 
 impl Processor<'_> {
-    /// Whether `β` can be extended so that the conditions of order `n` hold.
-    fn reach(&mut self, n: usize) -> bool {
+    /// Solves for `β` at order `n - 1`, and gives the residuals of order `n` that no `β` changes.
+    fn extend_to(&mut self, n: usize) -> Vec<Number> {
         let unknowns: Vec<TreeId> = self.forest.ids(n - 1).collect();
         unknowns.iter().for_each(|&id| self.set(id, Number::zero()));
         let mut system = Matrix::from_rows(self.forest.ids(n).map(|id| self.equation(id, unknowns.len())).collect());
@@ -49,7 +58,7 @@ impl Processor<'_> {
         }
         let right = system.column(unknowns.len());
         unknowns.iter().zip(&right[..rank]).for_each(|(&id, value)| self.set(id, value.clone()));
-        right[rank..].iter().all(Number::vanishes)
+        right[rank..].to_vec()
     }
 
     fn set(&mut self, id: TreeId, value: Number) {

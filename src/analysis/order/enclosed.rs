@@ -3,20 +3,22 @@
 use std::sync::OnceLock;
 
 use super::trees::TreeId;
+use super::verdict::Residual;
 use super::weights::{Conditions, Weights};
-use crate::number::{Ball, Fixed, Magnitude, Number};
+use crate::number::{Ball, Fixed, Number};
 
 /// Bits beyond a table's precision, so that the arithmetic adds nothing that matters to its rounding.
 const GUARD_BITS: u64 = 20;
 
 trait Quick: Send + Sync {
-    fn sizes(&self, id: TreeId) -> Option<[Magnitude; 3]>;
+    fn size(&self, id: TreeId) -> Option<Residual>;
     fn residual(&self, id: TreeId) -> Option<Ball>;
 }
 
 impl<const N: usize> Quick for Weights<Fixed<N>> {
-    fn sizes(&self, id: TreeId) -> Option<[Magnitude; 3]> {
-        Weights::residual(self, id).sizes()
+    fn size(&self, id: TreeId) -> Option<Residual> {
+        let (as_written, error, may_vanish) = Weights::residual(self, id).sizes()?;
+        Some(Residual { as_written, error, may_vanish })
     }
 
     fn residual(&self, id: TreeId) -> Option<Ball> {
@@ -48,11 +50,14 @@ impl Enclosed {
         self.quick.as_ref().and_then(|quick| quick.residual(id)).unwrap_or_else(general)
     }
 
-    /// Bounds `(lower, centre, upper)` on the absolute value of the residual.
-    pub(super) fn sizes(&self, id: TreeId) -> [Magnitude; 3] {
-        self.quick.as_ref().and_then(|quick| quick.sizes(id)).unwrap_or_else(|| {
+    pub(super) fn size(&self, id: TreeId) -> Residual {
+        self.quick.as_ref().and_then(|quick| quick.size(id)).unwrap_or_else(|| {
             let ball = self.residual(id);
-            [ball.least_size().unwrap_or(Magnitude::ZERO), ball.centre(64).size(), ball.size()]
+            Residual {
+                as_written: ball.centre(64).size(),
+                error: ball.radius(),
+                may_vanish: ball.least_size().is_none(),
+            }
         })
     }
 }

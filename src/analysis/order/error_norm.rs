@@ -12,6 +12,9 @@ use crate::number::{Ball, Field, Number, Real, Ring};
 /// Up to this many trees times the squares of stages and field degree, a norm is computed exactly.
 const EXACT_WORK: usize = 400_000;
 
+/// An enclosure has at least this many digits, which is as many as the quickest arithmetic holds.
+const ENCLOSURE_DIGITS: u32 = 27;
+
 /// A squared norm, whose error is that of the table, or that of an enclosure of an exact one.
 pub(crate) struct SquaredNorm {
     square: Number,
@@ -24,6 +27,7 @@ impl SquaredNorm {
         conditions: &Conditions<Number>,
         other: Option<&Conditions<Number>>,
         order: usize,
+        digits: Option<u32>,
     ) -> Option<Self> {
         is_within_reach(conditions, order).then_some(())?;
         let forest = conditions.forest();
@@ -42,10 +46,13 @@ impl SquaredNorm {
             let taus: Vec<Real> = ids.iter().map(tau).collect();
             crate::number::dot(&taus, &taus).into()
         } else {
-            let enclosed = |conditions| Enclosed::new(conditions, 27);
+            let enclosed = |conditions| {
+                Enclosed::new(conditions, digits.map_or(ENCLOSURE_DIGITS, |digits| digits.max(ENCLOSURE_DIGITS)))
+            };
+            let bits = 96 + 4 * u64::from(digits.unwrap_or(0));
             let (first, second) = (enclosed(conditions), other.map(enclosed));
             let tau = |&id| {
-                second.iter().fold(first.residual(id), |x, second| x - second.residual(id)) * scale(id).enclosure(96)
+                second.iter().fold(first.residual(id), |x, second| x - second.residual(id)) * scale(id).enclosure(bits)
             };
             // Fixed chunks keep the sum the same for any number of threads.
             let partial: Vec<Ball> = ids

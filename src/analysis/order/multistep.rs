@@ -1,9 +1,9 @@
 //! The order and error constant of a linear multistep method.
 
-use super::verdict::{Order, Tally, Threshold};
+use super::verdict::{End, Levels, Order, Residual, Rule, search};
 use crate::analysis::answer::Answer;
 use crate::method::Multistep;
-use crate::number::{Field, Number, Real, Ring, Signed};
+use crate::number::{Decided, Field, Magnitude, Number, Ring};
 
 /// The terms of `q! C_q = Σ αⱼ tⱼ^q - q Σ βⱼ tⱼ^(q-1)`, the method's defect on `t^q`.
 ///
@@ -22,24 +22,53 @@ fn local_constant(method: &Multistep, q: usize) -> Number {
     Number::sum(&defect_terms(method, q)).over(&Number::factorial(q)).expect("positive")
 }
 
-/// A residual is taken relative to half the sum of the absolute values of its terms.
-pub(crate) fn order(method: &Multistep, digits: Option<u32>) -> Order {
-    let threshold = Threshold::new(digits);
-    let (mut tally, mut q) = (Tally::EXACT, 0);
-    while q <= 2 * method.steps() {
-        let terms = defect_terms(method, q);
-        let size = terms.iter().fold(Real::zero(), |sum, term| sum + term.value.abs());
-        let residual = Number::sum(&terms) * Number::from(Real::int(2).over(&size).expect("the newest value counts"));
-        if threshold.is_reached_by(&residual.value) {
-            break;
-        }
-        (tally, q) = (tally.and(Tally::of(&residual)), q + 1);
+/// The defect on `t^q`, with time scaled so that the steps span [-1, 1].
+pub(crate) fn relative_defect<T: Field>(method: &Multistep<T>, q: usize) -> T {
+    T::sum(&defect_terms(method, q)).times(&T::ratio(2, method.steps().max(2) as i64).power(q))
+}
+
+/// Level 1 has the conditions on `t⁰` and `t¹`, and each later one that on its own power.
+struct Defects<'a>(&'a Multistep);
+
+fn power_of(level: usize, index: usize) -> usize {
+    if level == 1 { index } else { level }
+}
+
+impl Levels for Defects<'_> {
+    fn count(&self, level: usize) -> Option<usize> {
+        // No method of k steps has an order above 2k.
+        (level <= 2 * self.0.steps() + 1).then_some(if level == 1 { 2 } else { 1 })
     }
-    let failure = match q {
-        0 => format!("the a_j sum to {}, not 1", Number::sum(&method.a).brief()),
-        _ => format!("at order {q}, the defect on t^{q}/{q}! is {}, not 0", local_constant(method, q).brief()),
-    };
-    Order { order: q.max(1) - 1, tally, failure: Some(crate::number::text::superscripts(&failure)) }
+
+    fn is_zero_as_written(&self, level: usize, index: usize) -> bool {
+        Number::sum(&defect_terms(&self.0.map(Number::as_written), power_of(level, index))).is_zero()
+    }
+
+    /// Relative to half the sum of the absolute values of its terms.
+    fn residual(&self, level: usize, index: usize) -> Residual {
+        let terms = defect_terms(self.0, power_of(level, index));
+        let scale = terms.iter().fold(Magnitude::ZERO, |sum, term| sum + term.value.size()) * Magnitude::new(1, -1);
+        let defect = Number::sum(&terms);
+        let (as_written, error) = (defect.value.size().over(scale), defect.error().over(scale));
+        Residual { as_written, error, may_vanish: defect.may_vanish() }
+    }
+
+    fn describe(&self, level: usize, index: usize) -> String {
+        crate::number::text::superscripts(&match power_of(level, index) {
+            0 => format!("the a_j sum to {}, not 1", Number::sum(&self.0.a).brief()),
+            q => format!("at order {q}, the defect on t^{q}/{q}! is {}, not 0", local_constant(self.0, q).brief()),
+        })
+    }
+
+    /// The relative defects of a long method are small at first, and gain about a factor `q` with each `q`.
+    fn growth(&self) -> Magnitude {
+        Magnitude::count(self.0.steps().div_ceil(8))
+    }
+}
+
+pub(crate) fn order(method: &Multistep, rule: &Rule, highest: usize) -> Order {
+    let order = search(&Defects(method), rule, highest);
+    if order.order > 2 * method.steps() { Order { end: End::Swamped, ..order } } else { order }
 }
 
 /// `C_(p+1)`, the constant of the local error when the newest value has the weight 1.
@@ -48,13 +77,16 @@ pub(crate) fn local_error_constant(method: &Multistep, order: usize) -> Answer {
 }
 
 /// `C_(p+1) / σ(1)`, the constant of the global error, which no scaling of the method changes.
-pub(crate) fn error_constant(method: &Multistep, order: usize) -> Answer {
-    let local = local_constant(method, order + 1);
-    match local.over(&Number::sum(&method.b)) {
-        _ if order == 0 => Answer::missing("the method is not consistent"),
+pub(crate) fn error_constant(method: &Multistep, order: usize) -> Decided<Answer> {
+    let (local, sigma) = (local_constant(method, order + 1), Number::sum(&method.b));
+    if order == 0 {
+        return Ok(Answer::missing("the method is not consistent"));
+    }
+    sigma.sign()?;
+    Ok(match local.over(&sigma) {
         Some(constant) => {
             Answer::from(constant).because(format!("C/σ(1), where the local error has C = {}", local.brief()))
         }
         None => Answer::missing("σ(1) is zero"),
-    }
+    })
 }

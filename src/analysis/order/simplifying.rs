@@ -1,17 +1,17 @@
 //! Butcher's simplifying assumptions, and the orders that follow from powers of `c` and `A` alone.
 
-use super::verdict::{Order, Tally, Threshold, describe_failure};
-use crate::analysis::answer::Answer;
+use super::verdict::{End, Fit, Order, describe_failure};
+use crate::analysis::answer::{Answer, Value};
 use crate::method::{RungeKutta, Tableau};
 use crate::number::text::{monomial, superscripts};
-use crate::number::{Field, Number, Real, Ring, dot, hadamard};
+use crate::number::{Decided, Field, Number, Real, Ring, Swamped, all, dot, find, hadamard};
 
 /// From this order on, the theorem is quicker than the trees of an exact table.
 const THEOREM_FROM: usize = 5;
 /// A rounded table's residuals are measured tree by tree up to this order.
 const ROUNDED_THEOREM_FROM: usize = 13;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Assumption {
     /// `b·cᵏ⁻¹ = 1/k`.
     B,
@@ -21,86 +21,134 @@ pub(crate) enum Assumption {
     D,
 }
 
-impl Assumption {
-    /// The largest `k` up to which it holds, and the residuals so far; `None` if it holds for all.
-    ///
-    /// Each side is a sum of at most `s + 1` geometric sequences times `k` or 1, so `2s + 2` terms decide.
-    pub(crate) fn extent(self, tableau: &Tableau) -> (Option<usize>, Tally) {
-        let (Tableau { a, b }, c) = (tableau, tableau.nodes());
-        let mut power = vec![Number::one(); c.len()];
-        let mut tally = Tally::EXACT;
-        for k in 1..=2 * c.len() + 2 {
-            let next = hadamard(&power, &c);
-            let (left, right) = match self {
-                Self::B => (vec![dot(b, &power)], vec![Number::one()]),
-                Self::C => (a.applied(&power), next.clone()),
-                Self::D => {
-                    (a.applied_from_left(&hadamard(b, &power)), b.iter().zip(&next).map(|(b, c)| b - b * c).collect())
-                }
-            };
-            let residuals = left.iter().zip(right).map(|(left, right)| Tally::of(&(left * Number::count(k) - right)));
-            let further = residuals.fold(tally, Tally::and);
-            if further.any_unexplained {
-                return (Some(k - 1), tally);
+/// How far a sequence of conditions holds.
+#[derive(Clone, Copy)]
+struct Extent {
+    /// The conditions up to this one may hold; `None` for all.
+    last: Option<usize>,
+    fit: Fit,
+    /// Whether they are known to hold, and the next to fail.
+    is_decided: bool,
+}
+
+impl Extent {
+    /// `residuals(k)` are those of condition `k`, for `k = 1, 2, …, count` in turn. Condition `impossible`, if there
+    /// is one, fails for every method.
+    fn of(count: usize, impossible: Option<usize>, mut residuals: impl FnMut(usize) -> Vec<Number>) -> Self {
+        let (mut fit, mut any_assumed) = (Fit::Exact, false);
+        for k in 1..=count {
+            let residuals = residuals(k);
+            let holds = all(residuals.iter().map(Number::vanishes));
+            if holds != Ok(true) || impossible == Some(k) {
+                let is_clear = !any_assumed || residuals.iter().any(Number::is_clear_of_zero);
+                return Self { last: Some(k - 1), fit, is_decided: holds == Ok(false) && is_clear };
             }
-            (power, tally) = (next, further);
+            any_assumed |= !residuals.iter().all(Number::is_exact);
+            if residuals.iter().any(|residual| !residual.value.is_zero()) {
+                fit = Fit::WithinRounding;
+            }
         }
-        (None, tally)
+        Self { last: None, fit, is_decided: true }
     }
 
-    pub(crate) fn answer(self, tableau: &Tableau) -> Answer {
-        self.extent(tableau).0.map_or_else(|| None::<Number>.into(), Answer::from)
+    fn decided(self) -> Decided<Option<usize>> {
+        if self.is_decided { Ok(self.last) } else { Err(Swamped) }
+    }
+}
+
+impl Assumption {
+    /// The residuals of the assumption for one `k`, given `cᵏ⁻¹`.
+    fn residuals_at<T: Ring>(self, Tableau { a, b }: &Tableau<T>, c: &[T], power: &[T], k: usize) -> Vec<T> {
+        let next = hadamard(power, c);
+        let (left, right) = match self {
+            Self::B => (vec![dot(b, power)], vec![T::one()]),
+            Self::C => (a.applied(power), next),
+            Self::D => {
+                let right = b.iter().zip(&next).map(|(b, c)| b.minus(&b.times(c))).collect();
+                (a.applied_from_left(&hadamard(b, power)), right)
+            }
+        };
+        left.iter().zip(right).map(|(left, right)| left.times(&T::count(k)).minus(&right)).collect()
+    }
+
+    /// The residuals for `k = 1, …, last`.
+    pub(crate) fn residuals<T: Ring>(self, tableau: &Tableau<T>, last: usize) -> Vec<T> {
+        let c = tableau.nodes();
+        let power = |k: usize| c.iter().map(|c| c.power(k - 1)).collect::<Vec<_>>();
+        (1..=last).flat_map(|k| self.residuals_at(tableau, &c, &power(k), k)).collect()
+    }
+
+    /// Each side is a sum of at most `s + 1` geometric sequences times `k` or 1, so `2s + 2` terms decide.
+    fn extent(self, tableau: &Tableau) -> Extent {
+        let (c, s) = (tableau.nodes(), tableau.stages());
+        let mut power = vec![Number::one(); s];
+        Extent::of(2 * s + 2, matches!(self, Self::B).then_some(2 * s + 1), |k| {
+            let residuals = self.residuals_at(tableau, &c, &power, k);
+            power = hadamard(&power, &c);
+            residuals
+        })
+    }
+
+    /// The largest `k` up to which it holds.
+    pub(crate) fn answer(self, tableau: &Tableau) -> Decided<Answer> {
+        Ok(self.extent(tableau).decided()?.map_or_else(|| Value::Infinite.into(), Answer::from))
     }
 }
 
 /// The order by Butcher's theorem, if it applies: B(p), C(η) and D(ζ) with `p ≤ η + ζ + 1` and
 /// `p ≤ 2η + 2` give order `p`, and the order is no higher if B(p + 1) fails.
-pub(super) fn order(tableau: &Tableau, threshold: &Threshold) -> Option<Order> {
+pub(super) fn order(tableau: &Tableau) -> Option<Order> {
     // Explicit methods have η = 1, which gives no more than order 4.
-    (!tableau.is_explicit()).then_some(())?;
-    let (p, mut tally) = Assumption::B.extent(tableau);
-    let p = p.filter(|&p| p >= if tableau.is_exact() { THEOREM_FROM } else { ROUNDED_THEOREM_FROM })?;
-    let [eta, zeta] = [Assumption::C, Assumption::D].map(|assumption| {
-        let (extent, further) = assumption.extent(tableau);
-        tally = tally.and(further);
-        extent.unwrap_or(p)
-    });
+    if tableau.is_explicit() {
+        return None;
+    }
+    let quadrature = Assumption::B.extent(tableau);
+    let p = quadrature.last.filter(|&p| p >= if tableau.is_exact() { THEOREM_FROM } else { ROUNDED_THEOREM_FROM })?;
+    let [stages, weights] = [Assumption::C, Assumption::D].map(|assumption| assumption.extent(tableau));
+    let (eta, zeta) = (stages.last.unwrap_or(p), weights.last.unwrap_or(p));
+    if p > eta + zeta + 1 || p > 2 * eta + 2 {
+        return None;
+    }
     let found = dot(&tableau.b, &tableau.nodes().iter().map(|c| c.power(p)).collect::<Vec<_>>());
-    // At such orders a quadrature error can lie under the threshold, and the trees are too many to ask.
-    let fails =
-        p >= ROUNDED_THEOREM_FROM || threshold.is_reached_by(&(&found.value * Real::count(p + 1) - Real::one()));
     let formula = superscripts(&format!("b·c^{p}"));
-    let failure = Some(describe_failure(p + 1, &formula, &found, &Real::ratio(1, p as i64 + 1)));
-    (fails && p <= eta + zeta + 1 && p <= 2 * eta + 2).then_some(Order { order: p, tally, failure })
+    let end = match quadrature.is_decided && stages.is_decided && weights.is_decided {
+        true => End::Failure(describe_failure(p + 1, &formula, &found, &Real::ratio(1, p as i64 + 1))),
+        false => End::Swamped,
+    };
+    Some(Order { order: p, fit: quadrature.fit.max(stages.fit).max(weights.fit), end })
 }
 
 /// The largest `q` with B(q) and C(q).
-pub(crate) fn stage_order(tableau: &Tableau) -> Answer {
-    let [p, eta] = [Assumption::B, Assumption::C].map(|assumption| assumption.extent(tableau).0.unwrap_or(usize::MAX));
-    let q = p.min(eta).min(2 * tableau.stages());
-    Answer::from(q).because(format!("{}({}) fails", if p <= eta { 'B' } else { 'C' }, q + 1))
+pub(crate) fn stage_order(tableau: &Tableau) -> Decided<Answer> {
+    let [quadrature, stages] = [Assumption::B, Assumption::C].map(|assumption| assumption.extent(tableau));
+    let is_quadrature = stages.last.is_none() || quadrature.last <= stages.last;
+    let q = if is_quadrature { quadrature } else { stages }.decided()?.expect("B(2s + 1) fails");
+    Ok(Answer::from(q).because(format!("{}({}) fails", if is_quadrature { 'B' } else { 'C' }, q + 1)))
 }
 
 /// The order on linear problems with constant coefficients: `b·Aᵏ⁻¹e = 1/k!` up to it.
-pub(crate) fn linear_order(tableau: &Tableau) -> (usize, String) {
-    let mut power = vec![Number::one(); tableau.stages()];
-    for k in 1.. {
-        let (found, expected) = (dot(&tableau.b, &power), Number::factorial(k).inverse().expect("positive"));
-        if !found.agrees_with(&expected) || k > 2 * tableau.stages() {
-            let formula = if k == 1 { "b·e".into() } else { superscripts(&format!("b·{}c", monomial("A", k - 2))) };
-            return (k - 1, describe_failure(k, &formula, &found, &expected.value));
-        }
+pub(crate) fn linear_order(tableau: &Tableau) -> Decided<(usize, String)> {
+    let (mut power, mut found) = (vec![Number::one(); tableau.stages()], Number::zero());
+    let expected = |k: usize| Number::factorial(k).inverse().expect("positive");
+    // No rational function of degree s approximates the exponential beyond order 2s.
+    let impossible = 2 * tableau.stages() + 1;
+    let extent = Extent::of(impossible, Some(impossible), |k| {
+        found = dot(&tableau.b, &power);
         power = tableau.a.applied(&power);
-    }
-    unreachable!("the loop ends at 2s + 1")
+        vec![&found - expected(k)]
+    });
+    let k = extent.decided()?.expect("one condition is impossible") + 1;
+    let formula = if k == 1 { "b·e".into() } else { superscripts(&format!("b·{}c", monomial("A", k - 2))) };
+    Ok((k - 1, describe_failure(k, &formula, &found, &expected(k).value)))
 }
 
 /// Whether the given `c` equals the row sums of `A`.
-pub(crate) fn row_sums(method: &RungeKutta) -> Answer {
-    let Some(c) = &method.c else { return Answer::from(true).because("no c is given") };
+pub(crate) fn row_sums(method: &RungeKutta) -> Decided<Answer> {
+    let Some(c) = &method.c else { return Ok(Answer::from(true).because("no c is given")) };
     let sums = method.tableau.nodes();
-    Answer::unless((0..c.len()).find(|&i| !c[i].agrees_with(&sums[i])).map(|i| {
+    let differs = |&i: &usize| Ok(!c[i].agrees_with(&sums[i])?);
+    Ok(Answer::unless(find(0..c.len(), differs)?.map(|i| {
         let (row, miss) = (i + 1, (&sums[i].value - &c[i].value).decimal(3));
         format!("row {row} of A sums to {}, but c[{row}] = {} (off by {miss})", sums[i].brief(), c[i].brief())
-    }))
+    })))
 }

@@ -4,7 +4,7 @@
 //! arithmetic bound the functions to second order, so only a few squares survive each halving.
 
 use crate::number::rational::{from_f64, power_of_two};
-use crate::number::{Ball, Complex, Field, Interval, Poly, Real, Ring};
+use crate::number::{Ball, Complex, Field, Interval, Number, Poly, Ring};
 
 /// Relative widths of the enclosure, tried from the coarsest for as long as the budget lasts.
 const TOLERANCES: [f64; 4] = [1e-1, 1e-3, 1e-6, 1e-9];
@@ -12,6 +12,10 @@ const TOLERANCES: [f64; 4] = [1e-1, 1e-3, 1e-6, 1e-9];
 const BUDGET: usize = 100_000_000;
 /// The cost of a multiplication in high precision, in the same unit.
 const PRECISE_COST: usize = 30;
+/// A cell's values are computed afresh once their relative width passes this.
+const BLUR: f64 = 1e-11;
+/// The errors of a rounded table's polynomials grow by about this factor on the way to the maximum.
+const ERROR_GROWTH: f64 = 100.0;
 /// A little more than √2, the radius of the disc around a square of half-width 1.
 const REACH: f64 = 1.415;
 
@@ -19,17 +23,20 @@ type Taylor = Poly<Complex<Interval>>;
 
 /// Bounds on the maximum, given `P`, `Q` and the numerators of the `θⱼ` over `Q`, and about where the
 /// lower one is attained.
-pub(super) fn enclose(polynomials: &[Poly<Real>]) -> (Interval, Complex<f64>) {
+pub(super) fn enclose(polynomials: &[Poly<Number>]) -> (Interval, Complex<f64>) {
     let degree = polynomials.iter().map(Poly::degree).max().unwrap_or(0);
     let bits = 128 + 3 * degree as u64;
     let chart = |at_infinity: bool| -> Vec<_> {
-        let enclose = |p: &Poly<Real>| {
+        let enclose = |p: &Poly<Number>| {
             if at_infinity { p.reversed(degree) } else { p.clone() }.map(|c| Complex::real(c.enclosure(bits)))
         };
         polynomials.iter().map(enclose).collect()
     };
     let cost = degree * degree / 2 + 60;
+    let inexact = polynomials.iter().flat_map(Poly::coefficients).filter(|c| !c.may_vanish());
+    let noise = inexact.map(|c| c.error().over(c.value.size()).to_f64() * ERROR_GROWTH).fold(0.0, f64::max);
     let mut search = Search {
+        blur: BLUR.max(noise),
         charts: [chart(false), chart(true)],
         bits,
         cost,
@@ -38,13 +45,18 @@ pub(super) fn enclose(polynomials: &[Poly<Real>]) -> (Interval, Complex<f64>) {
         place: Complex::zero(),
     };
     // Far zeros of P lie in islands of the region that are too small for the squares to land in.
-    for zero in polynomials[0].square_free().complex_roots(bits).unwrap_or_default() {
+    let factors = polynomials[0].true_square_free_factors().unwrap_or_default();
+    for zero in factors.iter().flat_map(|(factor, _)| factor.complex_roots(bits).unwrap_or_default()) {
         let at = |p: &Poly<Complex<Ball>>| p.at(&zero).norm();
         let ratios: Vec<_> =
             search.charts[0][2..].iter().filter_map(|p| at(p).over(&at(&search.charts[0][1]))).collect();
         ratios.iter().for_each(|ratio| search.attain(Interval::enclosing(ratio).lo, zero.map(Ball::to_f64)));
     }
-    let upper = TOLERANCES.iter().map_while(|&tolerance| search.upper_bound(tolerance)).last();
+    let upper = TOLERANCES
+        .iter()
+        .filter(|&&tolerance| tolerance > noise)
+        .map_while(|&tolerance| search.upper_bound(tolerance))
+        .last();
     (Interval { lo: search.attained, hi: upper.unwrap_or(f64::INFINITY) }.sqrt(), search.place)
 }
 
@@ -102,6 +114,7 @@ impl Model {
 struct Search {
     charts: [Vec<Poly<Complex<Ball>>>; 2],
     bits: u64,
+    blur: f64,
     /// Of moving one polynomial to a new centre.
     cost: usize,
     budget: usize,
@@ -150,7 +163,7 @@ impl Search {
         let mut polynomials: Vec<_> = parent.polynomials.iter().map(|(k, p)| (*k, moved(p))).collect();
         let scale =
             polynomials[..2].iter().flat_map(|(_, p)| p.coefficients()).map(|c| modulus(c).hi).fold(0.0, f64::max);
-        let is_sharp = |p: &Taylor| p.coefficient(0).re.width() <= 1e-11 * (scale + modulus(&p.coefficient(0)).hi);
+        let is_sharp = |p: &Taylor| p.coefficient(0).re.width() <= self.blur * (scale + modulus(&p.coefficient(0)).hi);
         if !(1e-50..1e50).contains(&scale) || !polynomials.iter().all(|(_, p)| is_sharp(p)) {
             self.budget = self.budget.checked_sub(polynomials.len() * self.cost * PRECISE_COST)?;
             let ball = |x: &f64| Ball::around(&from_f64(*x), self.bits);

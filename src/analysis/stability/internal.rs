@@ -4,7 +4,7 @@ use super::response::Response;
 use crate::analysis::answer::{Answer, Value};
 use crate::method::{RungeKutta, ShuOsher};
 use crate::number::rational::from_f64;
-use crate::number::{Interval, Number, Poly, Real, Ring};
+use crate::number::{Decided, Interval, Number, Poly, Ring};
 
 /// The numerators over the response's denominator of `θ(z)ᵀ = (αₛ₊₁ + zβₛ₊₁)(I - α - zβ)⁻¹`, with their
 /// stages. They depend on the form: the supplied Shu–Osher form, or else the Butcher form.
@@ -20,26 +20,28 @@ fn numerators(method: &RungeKutta, response: &Response) -> Vec<(usize, Poly<Numb
     all.into_iter().enumerate().filter(|(j, _)| is_computed(*j)).collect()
 }
 
-pub(crate) fn polynomials(method: &RungeKutta, response: &Response) -> Answer {
+pub(crate) fn polynomials(method: &RungeKutta, response: &Response) -> Decided<Answer> {
     let functions =
         numerators(method, response).into_iter().map(|(j, p)| (format!("theta_{}", j + 1), response.function(&p)));
     let form = if method.shu_osher.is_some() { "the given Shu–Osher form" } else { "the Butcher form" };
-    Answer::from(Value::Functions(functions.collect())).because(format!("of {form}"))
+    Ok(Answer::functions(functions.collect())?.because(format!("of {form}")))
 }
 
 /// The largest `|θⱼ(z)|` over all stages and the whole stability region, enclosed by branch and bound.
-pub(crate) fn amplification(method: &RungeKutta, response: &Response) -> Answer {
-    let thetas: Vec<Poly<Real>> = numerators(method, response).iter().map(|(_, p)| p.snapped().values()).collect();
+pub(crate) fn amplification(method: &RungeKutta, response: &Response) -> Decided<Answer> {
+    let thetas: Vec<_> = numerators(method, response).iter().map(|(_, p)| p.trimmed()).collect::<Decided<_>>()?;
     if thetas.iter().all(Poly::is_zero) {
-        return Answer::zero("no stage is computed");
+        return Ok(Answer::zero("no stage is computed"));
     }
-    let (p, q) = (response.numerator().snapped().values(), response.denominator.snapped().values());
+    let (p, q) = (response.numerator().trimmed()?, response.denominator.trimmed()?);
     let degree = thetas.iter().map(Poly::degree).chain([p.degree(), q.degree()]).max().expect("not empty");
-    let at_infinity = response.stability_function().at_infinity();
-    if degree > q.degree() && at_infinity.is_some_and(|limit| (limit.abs() - Number::one()).sign().is_le()) {
-        return Answer::from(Value::Infinite).because("a stage's error grows without bound as z → ∞");
+    if degree > q.degree()
+        && let Some(limit) = response.stability_function().at_infinity()?
+        && limit.abs().compare(&Number::one())?.is_le()
+    {
+        return Ok(Answer::from(Value::Infinite).because("a stage's error grows without bound as z → ∞"));
     }
     let (Interval { lo, hi }, place) = super::amplification::enclose(&[vec![p, q], thetas].concat());
     let bounds = Value::Between(from_f64(lo.max(0.0)), hi.is_finite().then(|| from_f64(hi)));
-    Answer::from(bounds).because(format!("near z = {:.2} ± {:.2}*i", place.re, place.im.abs()))
+    Ok(Answer::from(bounds).because(format!("near z = {:.2} ± {:.2}*i", place.re, place.im.abs())))
 }

@@ -7,6 +7,6 @@ pub(crate) mod multistep;
 pub(crate) mod nonlinear;
 pub(crate) mod one_step;
 pub(crate) mod response;
+mod rounded_locus;
 mod sector;
-pub(crate) mod sensitivity;
 pub(crate) mod spectrum;

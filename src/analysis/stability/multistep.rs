@@ -4,47 +4,62 @@ use std::cell::OnceCell;
 use std::cmp::Ordering;
 
 use super::sector;
-use crate::analysis::answer::{Answer, Value};
+use crate::analysis::answer::Answer;
 use crate::method::Multistep;
 use crate::number::rational::middle;
-use crate::number::{Ball, Complex, Field, Number, Poly, Rational, RationalFunction, Real, Ring, RootLocation, Signed};
+use crate::number::{
+    Ball, Complex, Decided, Field, Number, Poly, Rational, RationalFunction, Real, Ring, RootLocation, Signed, Swamped,
+    Threshold, all,
+};
 
 /// The end of an interval is given exactly if it lies in a field of at most this degree.
 const EXACT_DEGREE: usize = 24;
 
 /// Why the method is not zero-stable: the roots of ρ must lie in the unit disc, those on its edge simple.
-pub(crate) fn zero_stability_fault(method: &Multistep) -> Option<String> {
+pub(crate) fn zero_stability_fault(method: &Multistep) -> Decided<Option<String>> {
     // A root at 1 within rounding is divided out first, so that its error does not blur the others.
     let (rest, remainder) = method.rho().divide(&Poly::linear(Number::int(-1), Number::one())).expect("monic");
-    let location = match (remainder.snapped().is_zero(), rest.at(&Number::one()).vanishes()) {
-        (false, _) => method.rho().root_location(),
-        (true, false) => rest.root_location(),
-        (true, true) => rest.root_location().max(RootLocation::RepeatedOnCircle),
+    let location = if !remainder.vanishes()? {
+        method.rho().root_location()?
+    } else if rest.at(&Number::one()).vanishes()? {
+        rest.root_location()?.max(RootLocation::RepeatedOnCircle)
+    } else {
+        rest.root_location()?
     };
-    match location {
+    Ok(match location {
         RootLocation::Inside | RootLocation::SimpleOnCircle => None,
         RootLocation::RepeatedOnCircle => Some("ρ has a repeated root of modulus 1".into()),
         RootLocation::Outside => {
             let roots = method.rho().map(|c| Complex::real(c.to_f64())).float_roots();
             Some(format!("ρ has a root of modulus about {:.4}", roots.iter().map(Complex::abs).fold(1.0, f64::max)))
         }
-    }
+    })
 }
 
 /// With `ζ = (1 + iy)/(1 - iy)` the locus is `(U(y) + iV(y)) / S(y)` for real `y`.
 pub(crate) struct Locus {
     /// Without their common factor.
-    rho: Poly<Real>,
-    sigma: Poly<Real>,
+    pub(super) rho: Poly<Number>,
+    sigma: Poly<Number>,
     u: Poly<Number>,
     v: Poly<Number>,
     s: Poly<Number>,
     is_zero_stable: bool,
-    is_exact: bool,
+    /// Whether all roots tend to 0 as `z → ∞`, those of a common factor too: `σ(ζ) = b₀ ζᵏ`.
+    damps: Decided<bool>,
+}
+
+/// The locus as seen from a ray, which it meets at the steps `along(y) / scale(y)` for the roots `y` of `meeting`.
+pub(super) struct Ray {
+    pub(super) along: Poly<Number>,
+    pub(super) scale: Poly<Number>,
+    /// How far the locus is to the left of the ray; or, if it runs along the ray, where it turns back.
+    pub(super) meeting: Poly<Number>,
+    pub(super) runs_along: bool,
 }
 
 impl Locus {
-    pub(crate) fn of(method: &Multistep) -> Self {
+    pub(crate) fn of(method: &Multistep) -> Decided<Self> {
         let ratio = RationalFunction::new(&method.sigma(), &method.rho()).expect("ρ is monic");
         let (rho, sigma) = (ratio.denominator, ratio.numerator);
         let k = rho.degree();
@@ -54,78 +69,117 @@ impl Locus {
             moved.snapped().along(&Complex::i())
         };
         let z = on_circle(&rho) * on_circle(&sigma).conjugate();
-        Self {
+        let has_newest_slope = method.b[0].vanishes().map(|vanishes| !vanishes);
+        Ok(Self {
             u: z.re.snapped(),
             v: z.im.snapped(),
             s: on_circle(&sigma).norm(),
-            is_zero_stable: zero_stability_fault(method).is_none(),
-            is_exact: rho.is_exact() && sigma.is_exact(),
-            rho: rho.values(),
-            sigma: sigma.values(),
-        }
+            is_zero_stable: zero_stability_fault(method)?.is_none(),
+            damps: all(method.b[1..].iter().map(Number::vanishes).chain([has_newest_slope])),
+            rho,
+            sigma,
+        })
     }
 
-    /// Whether no root of `ρ - zσ` lies outside the unit circle.
-    fn is_stable_at(&self, z: &Complex<Real>) -> bool {
+    pub(super) fn is_exact(&self) -> bool {
+        self.rho.is_exact() && self.sigma.is_exact()
+    }
+
+    /// Where the roots of `ρ - zσ` lie. One that has gone to infinity is outside.
+    pub(super) fn root_location_at(&self, z: &Complex<Number>) -> Decided<RootLocation> {
         let p = Complex::new(&self.rho - self.sigma.scaled(&z.re), self.sigma.scaled(&z.im));
         let (p, degree) = if z.im.is_zero() { (p.re, self.rho.degree()) } else { (p.norm(), 2 * self.rho.degree()) };
-        !p.is_zero() && p.degree() == degree && p.numbers().root_location() != RootLocation::Outside
+        if p.coefficient(degree).vanishes()? { Ok(RootLocation::Outside) } else { p.root_location() }
+    }
+
+    fn is_stable_at(&self, z: &Complex<Number>) -> Decided<bool> {
+        Ok(self.root_location_at(z)? != RootLocation::Outside)
     }
 
     /// The left half-plane is stable if one of its points is and the locus stays out of it.
-    pub(crate) fn a_stability_fault(&self) -> Option<String> {
+    pub(crate) fn a_stability_fault(&self) -> Decided<Option<String>> {
         if !self.is_zero_stable {
-            return Some("it is not zero-stable".into());
+            return Ok(Some("it is not zero-stable".into()));
         }
         if let Some(y) = self.u.upper().negative_point() {
             let at = |p: &Poly<Number>| p.values().at(&y.clone().into());
             let [re, im] =
                 [&self.u, &self.v].map(|p| at(p).over(&at(&self.s)).map_or_else(String::new, |x| x.decimal(3)));
-            return Some(format!(
-                "the boundary locus passes through z = {}",
-                crate::number::text::sum([re, format!("{im}*i")])
-            ));
+            let point = crate::number::text::sum([re, format!("{im}*i")]);
+            return Ok(Some(format!("the boundary locus passes through z = {point}")));
         }
-        (!self.is_stable_at(&Complex::int(-1))).then(|| "z = -1 is unstable".into())
+        if !self.is_stable_at(&Complex::int(-1))? {
+            return Ok(Some("z = -1 is unstable".into()));
+        }
+        if self.u.first_negative() == Threshold::Infinite { Ok(None) } else { Err(Swamped) }
     }
 
-    pub(crate) fn l_stable(&self) -> Answer {
-        let damps = self.sigma.valuation() == Some(self.rho.degree());
-        let fault = self.a_stability_fault().map(|_| "it is not A-stable".into());
-        Answer::unless(fault.or_else(|| (!damps).then(|| "not every root tends to 0 as z → ∞".into())))
+    pub(crate) fn l_stable(&self) -> Decided<Answer> {
+        Ok(Answer::unless(match (self.a_stability_fault(), self.damps) {
+            (Ok(Some(_)), _) => Some("it is not A-stable".into()),
+            (_, Ok(false)) => Some("not every root tends to 0 as z → ∞".into()),
+            (Ok(None), Ok(true)) => None,
+            _ => return Err(Swamped),
+        }))
     }
 
-    pub(crate) fn angle(&self) -> Answer {
-        if self.a_stability_fault().is_none() {
-            return Real::int(90).into();
+    pub(crate) fn angle(&self) -> Decided<Answer> {
+        if self.a_stability_fault() == Ok(None) {
+            return Ok(Real::int(90).into());
         }
-        if !matches!(self.critical_step(&Complex::int(-1)).value, Value::Infinite) {
-            return Answer::zero("part of the negative real axis is unstable");
+        match self.critical_step(&Complex::int(-1))?.threshold() {
+            Threshold::Infinite => {}
+            limit if limit.upper().is_some() => return Ok(Answer::zero("part of the negative real axis is unstable")),
+            _ => return Err(Swamped),
         }
         let (u, v_squared) = (self.u.every(2), (&self.v * &self.v).every(2));
         let u_squared = &u * &u;
-        sector::largest_angle(self.is_exact, |edge: &Complex<Rational>, reading| {
-            let outside =
-                v_squared.scaled(&(&edge.re * &edge.re).into()) - u_squared.scaled(&(&edge.im * &edge.im).into());
-            let (inside, u) = (-outside.map(reading), u.map(reading));
-            // `inside` is not positive where U is zero, so one point stands for a whole interval.
-            !inside.sample_points().iter().any(|w| inside.sign_at(w).is_gt() && u.sign_at(w).is_lt())
-        })
+        let angle = sector::largest_angle(|edge: &Complex<Rational>| {
+            // The locus is in the sector where `inside` is positive and U negative.
+            let inside =
+                u_squared.scaled(&(&edge.im * &edge.im).into()) - v_squared.scaled(&(&edge.re * &edge.re).into());
+            let enters = |inside: Poly<Real>, u: Poly<Real>| {
+                // An exact `inside` is not positive where U is zero, so its own roots part all that matters.
+                let points = if self.is_exact() { inside.sample_points() } else { (&inside * &u).sample_points() };
+                points.iter().any(|w| inside.sign_at(w).is_gt() && u.sign_at(w).is_lt())
+            };
+            if enters(inside.lower(), u.upper()) {
+                Ok(false)
+            } else if !self.is_exact() && enters(inside.upper(), u.lower()) {
+                Err(Swamped)
+            } else {
+                Ok(true)
+            }
+        });
+        Ok(angle.into())
+    }
+
+    pub(super) fn ray(&self, d: &Complex<Number>) -> Decided<Ray> {
+        let (along, scale) = (self.u.scaled(&d.re) + self.v.scaled(&d.im), self.s.scaled(&d.norm()));
+        let across = (self.v.scaled(&d.re) - self.u.scaled(&d.im)).trimmed()?;
+        let runs_along = across.is_zero();
+        let meeting = match runs_along {
+            true => (along.derivative() * &scale - &along * scale.derivative()).trimmed()?,
+            false => across,
+        };
+        Ok(Ray { along, scale, meeting, runs_along })
     }
 
     /// The largest `h` such that the segment from 0 to `h · direction` is stable.
-    ///
-    /// Stability can change only where the locus meets the ray, or turns back if it runs along it.
-    pub(crate) fn critical_step(&self, direction: &Complex<Real>) -> Answer {
+    pub(crate) fn critical_step(&self, direction: &Complex<Number>) -> Decided<Answer> {
         if !self.is_zero_stable {
-            return Answer::zero("it is not zero-stable");
+            return Ok(Answer::zero("it is not zero-stable"));
         }
-        let d = direction.map(|x| Number::from(x.clone()));
-        let along = self.u.scaled(&d.re) + self.v.scaled(&d.im);
-        let step = (along, self.s.scaled(&d.norm()));
-        let across = Some((self.v.scaled(&d.re) - self.u.scaled(&d.im)).snapped()).filter(|p| !p.is_zero());
-        let across = across.unwrap_or_else(|| step.0.derivative() * &step.1 - &step.0 * step.1.derivative()).values();
-        let mut ends: Vec<End> = across.real_roots().into_iter().filter_map(|y| End::at(&step, y)).collect();
+        let is_exact = self.is_exact() && direction.re.is_exact() && direction.im.is_exact();
+        Ok(if is_exact { self.exact_step(direction)? } else { self.rounded_step(direction)? }.into())
+    }
+
+    /// Stability can change only where the locus meets the ray, or turns back if it runs along it.
+    fn exact_step(&self, direction: &Complex<Number>) -> Decided<Threshold> {
+        let ray = self.ray(direction)?;
+        let step = (ray.along.values(), ray.scale.values());
+        let mut ends: Vec<End> =
+            ray.meeting.values().real_roots().into_iter().filter_map(|y| End::at(&step, y)).collect();
         let k = 2 * self.rho.degree();
         let at_infinity = (step.0.reversed(k), step.1.reversed(k));
         ends.extend(End::at(&at_infinity, Real::zero()));
@@ -140,19 +194,19 @@ impl Locus {
                     middle(&previous.enclosure.upper(), &((previous.enclosure.upper() << 1u32) + Rational::from(2)))
                 }
             };
-            if !self.is_stable_at(&direction.map(|x| x * Real::from(sample.clone()))) {
-                return previous.answer(self.is_exact);
+            if !self.is_stable_at(&direction.map(|x| x * Number::from(sample.clone())))? {
+                return Ok(previous.threshold());
             }
             previous = end.unwrap_or(previous);
         }
-        Value::Infinite.into()
+        Ok(Threshold::Infinite)
     }
 }
 
 /// A step `numerator(y) / denominator(y)` at which stability may change. Exact arithmetic in the field
 /// of `y` is costly, so it waits until an enclosure does not suffice.
 struct End<'a> {
-    step: &'a (Poly<Number>, Poly<Number>),
+    step: &'a (Poly<Real>, Poly<Real>),
     y: Real,
     enclosure: Ball,
     exact: OnceCell<Real>,
@@ -160,17 +214,16 @@ struct End<'a> {
 
 impl<'a> End<'a> {
     /// `None` at a pole.
-    fn at(step: &'a (Poly<Number>, Poly<Number>), y: Real) -> Option<Self> {
-        step.1.values().sign_at(&y).is_ne().then_some(())?;
-        let at = |p: &Poly<Number>, bits| p.map(|c| c.value.enclosure(bits)).at(&y.enclosure(bits));
+    fn at(step: &'a (Poly<Real>, Poly<Real>), y: Real) -> Option<Self> {
+        step.1.sign_at(&y).is_ne().then_some(())?;
+        let at = |p: &Poly<Real>, bits| p.map(|c| c.enclosure(bits)).at(&y.enclosure(bits));
         let enclosure =
             (7..).find_map(|k| at(&step.0, 1 << k).over(&at(&step.1, 1 << k)).filter(|h| h.radius().log2() < -80))?;
         Some(Self { step, y, enclosure, exact: OnceCell::new() })
     }
 
     fn exact(&self) -> &Real {
-        self.exact
-            .get_or_init(|| self.step.0.values().at(&self.y).over(&self.step.1.values().at(&self.y)).expect("no pole"))
+        self.exact.get_or_init(|| self.step.0.at(&self.y).over(&self.step.1.at(&self.y)).expect("no pole"))
     }
 
     fn compare(&self, other: &Self) -> Ordering {
@@ -188,14 +241,10 @@ impl<'a> End<'a> {
         if lo < hi { middle(&lo, &hi) } else { self.exact().fraction_below(greater.exact()) }
     }
 
-    fn answer(&self, is_exact: bool) -> Answer {
-        if !is_exact {
-            let at = |p: &Poly<Number>| p.at(&self.y.approximation(128).into());
-            return at(&self.step.0).over(&at(&self.step.1)).unwrap_or_else(|| Number::from(&self.enclosure)).into();
-        }
+    fn threshold(&self) -> Threshold {
         if Real::field_degree([&self.y]) > EXACT_DEGREE {
-            return Value::Between(self.enclosure.lower(), Some(self.enclosure.upper())).into();
+            return Threshold::Within(self.enclosure.lower(), Some(self.enclosure.upper()));
         }
-        self.exact().abs().into()
+        Threshold::Exact(self.exact().abs())
     }
 }

@@ -2,73 +2,84 @@
 
 use crate::analysis::answer::{Answer, Value};
 use crate::method::{Reduction, Tableau};
-use crate::number::{Field, Magnitude, Matrix, Number, Real, Ring, Signed};
+use crate::number::{Decided, Field, Magnitude, Matrix, Number, Real, Ring, Threshold, all, find};
 
-fn stability_matrix(Tableau { a, b }: &Tableau) -> Matrix<Number> {
-    Matrix::from_fn(b.len(), b.len(), |i, j| &b[i] * &a[(i, j)] + &b[j] * &a[(j, i)] - &b[i] * &b[j])
-}
-
-/// `M` with each row's errors added to its diagonal. By Gershgorin's theorem it lies above every
-/// matrix within the rounding, so if it is indefinite, they all are.
-fn most_definite(tableau: &Tableau) -> Matrix<Real> {
-    let m = stability_matrix(tableau);
-    let errors = m.map(|x| x.error).row_sums();
-    Matrix::from_fn(m.height(), m.width(), |i, j| {
-        &m[(i, j)].value + Real::from(if i == j { errors[i] } else { Magnitude::ZERO }.to_rational())
-    })
+pub(crate) fn stability_matrix<T: Ring>(Tableau { a, b }: &Tableau<T>) -> Matrix<T> {
+    let entry = |i: usize, j: usize| {
+        let minus_b = b[i].negated();
+        T::sum_of_products([(&b[i], &a[(i, j)]), (&b[j], &a[(j, i)]), (&minus_b, &b[j])].into_iter())
+    };
+    Matrix::from_fn(b.len(), b.len(), entry)
 }
 
 /// The first row at which symmetric elimination shows that the matrix is not positive semidefinite.
-fn indefinite_row(mut m: Matrix<Real>) -> Option<usize> {
-    (0..m.height()).find(|&k| match m[(k, k)].inverse() {
-        Some(inverse) => {
-            m.pivot(k, k, &inverse);
-            inverse.is_negative()
+fn indefinite_row(mut m: Matrix<Number>) -> Decided<Option<usize>> {
+    for k in 0..m.height() {
+        let sign = m[(k, k)].sign()?;
+        if sign.is_lt() || (sign.is_eq() && !all(m.row(k)[k..].iter().map(Number::vanishes))?) {
+            return Ok(Some(k));
         }
-        None => !m.row(k)[k..].iter().all(Real::is_zero),
-    })
-}
-
-fn negative_weight(reduction: &Reduction) -> Option<String> {
-    let j = reduction.tableau().b.iter().position(|b| b.sign().is_lt())?;
-    Some(format!("b[{}] is negative", reduction.number(j)))
+        if let Some(inverse) = m[(k, k)].inverse() {
+            m.pivot(k, k, &inverse);
+        }
+    }
+    Ok(None)
 }
 
 /// Whether `b ≥ 0` and `M` is positive semidefinite (Burrage and Butcher 1979).
-pub(crate) fn algebraically_stable(reduction: &Reduction) -> Answer {
-    Answer::unless(negative_weight(reduction).or_else(|| {
-        let row = reduction.number(indefinite_row(most_definite(reduction.tableau()))?);
-        Some(format!("BA + AᵀB - bbᵀ is not semidefinite: elimination fails at row {row}"))
-    }))
+pub(crate) fn algebraically_stable(reduction: &Reduction) -> Decided<Answer> {
+    let tableau = reduction.tableau();
+    if let Some(j) = tableau.b.iter().position(Number::is_surely_negative) {
+        return Ok(Answer::unless(Some(format!("b[{}] is negative", reduction.number(j)))));
+    }
+    Ok(Answer::unless(
+        indefinite_row(stability_matrix(tableau))?.map(|row| {
+            format!("BA + AᵀB - bbᵀ is not semidefinite: elimination fails at row {}", reduction.number(row))
+        }),
+    ))
 }
 
 /// Whether `M = 0`.
-pub(crate) fn symplectic(reduction: &Reduction) -> Answer {
-    Answer::unless(stability_matrix(reduction.tableau()).indexed().find(|(_, x)| !x.vanishes()).map(|((i, j), x)| {
+pub(crate) fn symplectic(reduction: &Reduction) -> Decided<Answer> {
+    let m = stability_matrix(reduction.tableau());
+    Ok(Answer::unless(find(m.indexed(), |(_, x)| Ok(!x.vanishes()?))?.map(|((i, j), x)| {
         format!("entry [{},{}] of BA + AᵀB - bbᵀ is {}", reduction.number(i), reduction.number(j), x.brief())
-    }))
+    })))
 }
 
 /// The largest `r` at which `B + rM` is positive semidefinite (Dahlquist and Jeltsch 1979): the first
 /// root of `det(I + r B⁻¹M)`.
-pub(crate) fn circle_contractivity_radius(reduction: &Reduction) -> Answer {
+pub(crate) fn circle_contractivity_radius(reduction: &Reduction) -> Decided<Answer> {
     let tableau = reduction.tableau();
-    if let Some(j) = tableau.b.iter().position(|b| b.sign().is_le()) {
-        return Answer::zero(format!("b[{}] is not positive", reduction.number(j)));
+    if let Some(j) = tableau.b.iter().position(|b| !b.is_surely_positive()) {
+        return Ok(Answer::zero(format!("b[{}] is not positive", reduction.number(j))));
     }
-    let first_root = |m: &Matrix<Real>| {
-        let scaled =
-            Matrix::from_fn(m.height(), m.width(), |i, j| m[(i, j)].over(&tableau.b[i].value).expect("positive"));
+    let m = stability_matrix(tableau);
+    if indefinite_row(m.clone()) == Ok(None) {
+        return Ok(Answer::from(Value::Infinite).because("it is algebraically stable"));
+    }
+    // By Gershgorin's theorem, the errors of each row on the diagonal make a matrix that lies above, or below, all
+    // those within the rounding.
+    let errors = m.map(Number::error).row_sums();
+    let first_root = |sign: i64| {
+        let shift = |error: Magnitude| Real::from(error.to_rational()) * Real::int(sign);
+        let weight = |b: &Number| &b.value + shift(b.error());
+        let inverses: Vec<Real> = tableau.b.iter().map(|b| shortened_inverse(&weight(b), b.is_exact(), sign)).collect();
+        let entry = |i: usize, j: usize| &m[(i, j)].value + shift(if i == j { errors[i] } else { Magnitude::ZERO });
+        let scaled = Matrix::from_fn(m.height(), m.width(), |i, j| entry(i, j) * &inverses[i]);
         scaled.pencil_determinant().reflected().positive_roots().next()
     };
-    let m = most_definite(tableau);
-    let Some(r) = indefinite_row(m.clone()).and_then(|_| first_root(&m)) else {
-        return Answer::from(Value::Infinite).because("it is algebraically stable");
-    };
-    if tableau.is_exact() {
-        return r.into();
+    let upper = first_root(1);
+    let lower = if tableau.is_exact() { upper.clone() } else { first_root(-1) };
+    Ok(Threshold::between(lower, upper).into())
+}
+
+/// `1/weight`. For a rounded table it is a short fraction, which moves the weight a little further in `direction`.
+fn shortened_inverse(weight: &Real, is_exact: bool, direction: i64) -> Real {
+    let inverse = weight.inverse().expect("the weight is positive");
+    if is_exact {
+        return inverse;
     }
-    let as_written = first_root(&stability_matrix(tableau).map(|x| x.value.clone())).expect("it lies below");
-    let error = (r.enclosure(128) - as_written.enclosure(128)).size() * Magnitude::int(4);
-    Number { value: r, error }.into()
+    let enclosure = inverse.enclosure(weight.height().min(400));
+    if direction.is_positive() { enclosure.lower() } else { enclosure.upper() }.into()
 }

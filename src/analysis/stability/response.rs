@@ -19,6 +19,25 @@ impl<T: Ring> Response<T> {
         Self { numerators: tableau.a.pencil_adjugate_row(&tableau.b, &denominator), denominator }
     }
 
+    /// That of a linearly implicit method without any cancelling, and a bound on the degrees that depends on its
+    /// shape alone.
+    pub(crate) fn over_all_denominators(method: &LinearlyImplicit<T>) -> (Self, usize) {
+        // (R₁, …, Rₛ)(I - zA) = bᵀ by back substitution, with one common denominator that grows on the way.
+        let (s, mut degree) = (method.b.len(), 1);
+        let mut response = Self { numerators: vec![Poly::zero(); s], denominator: Poly::one() };
+        for j in (0..s).rev() {
+            for i in j..s {
+                let f = if i == j { &method.b[j] } else { &method.a[(i, j)] };
+                let factor = if i == j { response.denominator.clone() } else { response.numerators[i].raised(1) };
+                response.numerators.iter_mut().for_each(|p| *p = &*p * &f.denominator);
+                response.numerators[j] = &response.numerators[j] + factor * &f.numerator;
+                response.denominator = &response.denominator * &f.denominator;
+                degree += 1 + f.numerator.degree().max(f.denominator.degree());
+            }
+        }
+        (response, degree)
+    }
+
     /// The numerator of `R`.
     pub(crate) fn numerator(&self) -> Poly<T> {
         Poly::sum(&self.numerators).raised(1) + &self.denominator

@@ -1,10 +1,10 @@
 //! The critical step size for given eigenvalues: `inf {h > 0 : hλ is unstable}` (the notes, equation 3.7).
 
 use super::multistep::Locus;
-use super::one_step::{imaginary_interval, ray_polynomial};
+use super::one_step::{imaginary_interval, ray_polynomial, step_along};
 use crate::analysis::answer::{Answer, Value};
 use crate::number::rational::from_f64;
-use crate::number::{Complex, Field, Matrix, Number, Poly, RationalFunction, Real, Ring, Signed};
+use crate::number::{Complex, Matrix, Number, Poly, RationalFunction, Real, Ring, Signed, Threshold};
 
 /// The eigenvalues of a larger matrix are computed in floating point.
 const EXACT_SIZE: usize = 64;
@@ -49,7 +49,7 @@ impl Spectrum {
         ];
         let on_axes = axes.into_iter().filter_map(|(size, unit): (_, Complex<Number>)| {
             let size = Number::from(size?);
-            Some((unit.map(|x| x * &size), divided(region.step(&unit), &size)))
+            Some((unit.map(|x| x * &size), divided(region.step(&unit), &size.value)))
         });
         let others =
             self.eigenvalues.iter().filter(|z| !z.re.is_zero() && !z.im.is_zero()).map(|z| (z.clone(), region.step(z)));
@@ -61,6 +61,9 @@ impl Spectrum {
         if is_proved {
             return Answer::least(steps);
         }
+        if let Some(undecided) = steps.iter().find(|step| step.to_f64().is_none()) {
+            return undecided.clone();
+        }
         let least =
             steps.into_iter().filter_map(|step| Some((step.to_f64()?, step.reason))).min_by(|x, y| x.0.total_cmp(&y.0));
         least.map_or_else(|| Value::Infinite.into(), |(step, reason)| Answer::from(Value::Float(step)).noting(reason))
@@ -70,7 +73,7 @@ impl Spectrum {
 /// The stability region of either kind of method.
 pub(crate) enum Region<'a> {
     /// With its real interval, which a tableau may know better than the function does.
-    OneStep(&'a RationalFunction, &'a dyn Fn() -> Answer),
+    OneStep(&'a RationalFunction, &'a dyn Fn() -> Threshold),
     Multistep(&'a Locus),
 }
 
@@ -78,32 +81,27 @@ impl Region<'_> {
     fn step(&self, eigenvalue: &Complex<Number>) -> Answer {
         let is_exact = eigenvalue.re.is_exact() && eigenvalue.im.is_exact();
         match self {
-            Self::Multistep(locus) => match locus.critical_step(&eigenvalue.map(|x| x.value.clone())) {
-                step if is_exact => step,
-                step => Value::Float(step.to_f64().unwrap_or(f64::NAN)).into(),
-            },
-            Self::OneStep(_, real_interval) if *eigenvalue == Complex::int(-1) => real_interval(),
+            Self::Multistep(locus) if is_exact || !locus.is_exact() => {
+                locus.critical_step(eigenvalue).unwrap_or_else(Answer::from)
+            }
+            Self::Multistep(locus) => {
+                let step = locus.critical_step(&eigenvalue.map(Number::as_written)).unwrap_or_else(Answer::from);
+                step.to_f64().map_or(step, |step| Value::Float(step).into())
+            }
+            Self::OneStep(_, real_interval) if *eigenvalue == Complex::int(-1) => real_interval().into(),
             Self::OneStep(f, _) if *eigenvalue == Complex::i() => imaginary_interval(f).into(),
-            Self::OneStep(f, _) if is_exact || !f.is_exact() => ray_polynomial(f, eigenvalue).first_negative().into(),
+            Self::OneStep(f, _) if is_exact || !f.is_exact() => step_along(f, eigenvalue).into(),
             Self::OneStep(f, _) => {
                 // The eigenvalue is only enclosed, so nothing may be taken for zero.
                 let ray = ray_polynomial(f, eigenvalue);
-                let [lower, upper] = [ray.map(Number::lower), ray.upper()].map(|p| p.first_negative());
-                lower
-                    .map_or(Value::Infinite, |lower| Value::Between(lower.bounds(64).0, upper.map(|x| x.bounds(64).1)))
-                    .into()
+                Threshold::between(ray.lower().first_negative(), ray.upper().first_negative()).into()
             }
         }
     }
 }
 
-fn divided(step: Answer, size: &Number) -> Answer {
-    let (least, most) = size.value.bounds(96);
-    match step.value {
-        Value::Number(h) => Value::Number(h.over(size).expect("positive")).into(),
-        Value::Between(lo, hi) => Value::Between(lo / most, hi.map(|hi| hi / least)).into(),
-        other => other.into(),
-    }
+fn divided(step: Answer, size: &Real) -> Answer {
+    step.threshold().over(size).into()
 }
 
 fn shown(z: &Complex<Number>) -> String {

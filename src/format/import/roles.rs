@@ -162,6 +162,9 @@ impl Roles {
     }
 }
 
+/// The digits of a computed double that are sure.
+const SURE_DIGITS: u32 = 15;
+
 /// The value after `key` in a comment such as `kind = multistep, digits = 17`, or in JSON.
 fn stated<'a>(text: &'a Text, key: &str) -> Option<&'a str> {
     let value =
@@ -247,7 +250,7 @@ pub(super) fn assign(found: Found, text: &Text, origin: Origin) -> Result<(Metho
         digits: stated(text, "digits").and_then(|digits| parse_digits(digits).ok()),
     };
     if origin == Origin::Mat {
-        family.assume_doubles();
+        family.assume_floats(SURE_DIGITS);
     }
     let sign = roles.error_weights.as_ref().map(|name| {
         let is_scipy = origin == Origin::Python && name == "E" && roles.used.iter().any(|name| name == "B");

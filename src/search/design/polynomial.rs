@@ -81,7 +81,7 @@ impl Target {
     /// The proved step of `r`. For the disc that is `h` itself, if it is stable.
     fn step(&self, r: &Poly<Real>, h: &Real) -> Answer {
         let function = RationalFunction::polynomial(r.numbers());
-        let on_real_axis = || real_interval(&function).into();
+        let on_real_axis = || real_interval(&function, None);
         let region = Region::OneStep(&function, &on_real_axis);
         let along = |z: Complex<Real>| Spectrum::of_eigenvalues(vec![z]).critical_step(&region);
         match self {

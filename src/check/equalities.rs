@@ -1,0 +1,203 @@
+//! The equations behind a method's properties, as functions of its entries, for diagnosis and repair.
+
+use crate::analysis::Part;
+use crate::analysis::order::backward_error::{residuals, tree_residuals};
+use crate::analysis::order::dense;
+use crate::analysis::order::simplifying::Assumption;
+use crate::analysis::order::weights::{Conditions, Theory, Weights};
+use crate::analysis::stability::nonlinear::stability_matrix;
+use crate::analysis::stability::response::Response;
+use crate::method::{RungeKutta, Scheme, Table, Tableau};
+use crate::number::{Complex, Field, Matrix, Poly, Ring, dot};
+
+/// Dense weights are polynomials of at most this degree in all but contrived tables.
+const DENSE_DEGREE: usize = 16;
+
+/// Numbers that depend on a method, of which some or all vanish.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Quantity {
+    /// The residuals of the conditions up to an order, and so on.
+    Order(usize),
+    OrderWithAnyMatrix(usize),
+    DenseOrder(usize),
+    LinearOrder(usize),
+    Simplifying(Assumption, usize),
+    /// `c - A e`.
+    RowSums,
+    /// The weights `v` of a Shu–Osher form.
+    StartWeights,
+    /// The coefficients of `P` and of `Q` in `R = P/Q`, before any factor cancels.
+    Numerator,
+    Denominator,
+    /// The coefficients of `|Q(iy)|² - |P(iy)|²`; for a multistep method, of the real part of its boundary locus.
+    EPolynomial,
+    /// The coefficients of the numerators of the `Rᵢ`.
+    SourceWeights,
+    /// The entries of `A` and `b`.
+    Entries,
+    /// `aᵢᵢ - aₛₛ`.
+    DiagonalDifferences,
+    /// `aₛⱼ - bⱼ`.
+    LastRowDifferences,
+    /// The differences from the adjoint method.
+    Asymmetry,
+    /// The entries of `BA + AᵀB - bbᵀ`.
+    StabilityMatrix,
+}
+
+/// Some members of a quantity of one part of a method vanish.
+#[derive(Clone, Debug)]
+pub(super) struct Equality {
+    pub(super) path: Vec<Part>,
+    pub(super) quantity: Quantity,
+    /// `None` for all.
+    pub(super) members: Option<Vec<usize>>,
+}
+
+/// One member of a quantity.
+pub(super) struct Residual<T> {
+    /// The order of its tree; 1 for what is no order condition.
+    pub(super) order: usize,
+    pub(super) value: T,
+}
+
+impl Equality {
+    pub(super) fn all(path: &[Part], quantity: Quantity) -> Self {
+        Self { path: path.to_vec(), quantity, members: None }
+    }
+
+    /// Without the conditions of trees beyond `highest`.
+    pub(super) fn up_to(&self, highest: usize) -> Self {
+        let quantity = match self.quantity {
+            Quantity::Order(order) => Quantity::Order(order.min(highest)),
+            Quantity::OrderWithAnyMatrix(order) => Quantity::OrderWithAnyMatrix(order.min(highest)),
+            Quantity::DenseOrder(order) => Quantity::DenseOrder(order.min(highest)),
+            other => other,
+        };
+        Self { quantity, ..self.clone() }
+    }
+
+    /// `work` limits the trees, as in [`tree_residuals`].
+    fn residuals<T: Field>(&self, whole: &Scheme<T>, work: usize) -> Vec<Residual<T>> {
+        let mut part = None;
+        for step in &self.path {
+            let Some(next) = step.of(part.as_ref().unwrap_or(whole)) else { return Vec::new() };
+            part = Some(next);
+        }
+        let all = self.quantity.of(part.as_ref().unwrap_or(whole), work).into_iter().enumerate();
+        all.filter(|(k, _)| self.members.as_ref().is_none_or(|members| members.contains(k))).map(|(_, x)| x).collect()
+    }
+}
+
+pub(super) fn residuals_of<T: Field>(
+    equalities: &[Equality],
+    table: &Table<T>,
+    work: usize,
+) -> Option<Vec<Residual<T>>> {
+    let scheme = Scheme::of(table).ok()?;
+    Some(equalities.iter().flat_map(|equality| equality.residuals(&scheme, work)).collect())
+}
+
+pub(super) fn values_of<T: Field>(equalities: &[Equality], table: &Table<T>) -> Option<Vec<T>> {
+    Some(residuals_of(equalities, table, usize::MAX)?.into_iter().map(|residual| residual.value).collect())
+}
+
+impl Quantity {
+    /// Empty for a method that has no such quantity. The length depends on the method's shape alone.
+    pub(super) fn of<T: Field>(self, scheme: &Scheme<T>, work: usize) -> Vec<Residual<T>> {
+        let with_orders = match (self, scheme) {
+            (Self::Order(order), _) => residuals(scheme, order, work),
+            (Self::OrderWithAnyMatrix(order), Scheme::Rosenbrock(_) | Scheme::LinearlyImplicit(_)) => {
+                let conditions = Conditions::of(scheme).map(|it| Conditions { theory: Theory::AnyMatrix, ..it });
+                conditions.map_or_else(Vec::new, |conditions| tree_residuals(conditions, order, work))
+            }
+            (Self::DenseOrder(order), Scheme::RungeKutta(method)) => dense_residuals(method, order),
+            _ => self.without_orders(scheme).into_iter().map(|value| (1, value)).collect(),
+        };
+        with_orders.into_iter().map(|(order, value)| Residual { order, value }).collect()
+    }
+
+    fn without_orders<T: Field>(self, scheme: &Scheme<T>) -> Vec<T> {
+        match (self, scheme) {
+            (Self::RowSums, Scheme::RungeKutta(method)) => row_sums(method),
+            (Self::RowSums, Scheme::Additive(parts)) => parts.iter().flat_map(row_sums).collect(),
+            (Self::StartWeights, Scheme::RungeKutta(method)) => {
+                method.shu_osher.iter().flat_map(|form| form.start_weights().split_off(1)).collect()
+            }
+            (Self::EPolynomial, Scheme::Multistep(method)) => {
+                // ρ(ζ) σ(1/ζ) + ρ(1/ζ) σ(ζ), which vanishes for a symmetric method.
+                let (k, rho, sigma) = (method.steps(), method.rho(), method.sigma());
+                coefficients(&(&rho * sigma.reversed(k) + rho.reversed(k) * sigma), k)
+            }
+            (_, Scheme::RungeKutta(method)) => self.of_tableau(&method.tableau),
+            (_, Scheme::Rosenbrock(method)) => self.of_tableau(&method.on_linear_problems()),
+            (_, Scheme::LinearlyImplicit(method)) => {
+                let (response, degree) = Response::over_all_denominators(method);
+                self.of_response(&response, degree)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn of_tableau<T: Field>(self, tableau: &Tableau<T>) -> Vec<T> {
+        let (a, s) = (&tableau.a, tableau.stages());
+        let entries = |tableau: &Tableau<T>| tableau.a.above(&tableau.b).entries().cloned().collect::<Vec<_>>();
+        match self {
+            Self::Simplifying(assumption, last) => assumption.residuals(tableau, last),
+            Self::Entries => entries(tableau),
+            Self::DiagonalDifferences => (0..s).map(|i| a[(i, i)].minus(&a[(s - 1, s - 1)])).collect(),
+            Self::LastRowDifferences => differences(a.row(s - 1), &tableau.b),
+            Self::Asymmetry => differences(&entries(tableau), &entries(&tableau.adjoint())),
+            Self::StabilityMatrix => Matrix::entries(&stability_matrix(tableau)).cloned().collect(),
+            Self::LinearOrder(order) => {
+                let powers = std::iter::successors(Some(vec![T::one(); s]), |power| Some(a.applied(power)));
+                let residual =
+                    |(k, power): (usize, Vec<T>)| dot(&tableau.b, &power).times(&T::factorial(k)).minus(&T::one());
+                (1..=order).zip(powers).map(residual).collect()
+            }
+            Self::Numerator | Self::Denominator | Self::EPolynomial | Self::SourceWeights => {
+                self.of_response(&Response::of(tableau), s)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// No polynomial of the `response` has more than this `degree`.
+    fn of_response<T: Field>(self, response: &Response<T>, degree: usize) -> Vec<T> {
+        let on_axis = |p: &Poly<T>| p.along(&Complex::i()).norm().every(2);
+        match self {
+            Self::Numerator => coefficients(&response.numerator(), degree),
+            Self::Denominator => coefficients(&response.denominator, degree),
+            Self::EPolynomial => {
+                coefficients(&(on_axis(&response.denominator) - on_axis(&response.numerator())), degree)
+            }
+            Self::SourceWeights => response.numerators.iter().flat_map(|p| coefficients(p, degree)).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+fn coefficients<T: Ring>(p: &Poly<T>, degree: usize) -> Vec<T> {
+    (0..=degree).map(|power| p.coefficient(power)).collect()
+}
+
+fn differences<T: Ring>(these: &[T], those: &[T]) -> Vec<T> {
+    these.iter().zip(those).map(|(x, y)| x.minus(y)).collect()
+}
+
+fn row_sums<T: Field>(method: &RungeKutta<T>) -> Vec<T> {
+    method.c.as_ref().map_or_else(Vec::new, |c| differences(&method.tableau.nodes(), c))
+}
+
+fn dense_residuals<T: Field>(method: &RungeKutta<T>, highest: usize) -> Vec<(usize, T)> {
+    let Some(b_dense) = &method.b_dense else { return Vec::new() };
+    let weights = Weights::new(Conditions::runge_kutta(method.tableau.clone()));
+    let mut residuals = Vec::new();
+    for order in 1..=highest.min(weights.conditions.highest_order()) {
+        for id in weights.forest.ids(order) {
+            let residual = dense::residual(&weights, b_dense, id).scaled(&T::int(weights.forest.tree(id).density));
+            residuals.extend(coefficients(&residual, DENSE_DEGREE).into_iter().map(|value| (order, value)));
+        }
+    }
+    residuals
+}
