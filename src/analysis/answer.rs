@@ -247,6 +247,7 @@ impl Display for Answer {
                 let common = (4..=SHOWN_DIGITS).rev().find(|&n| decimal::trimmed(lo, n) == decimal::trimmed(hi, n));
                 common.map_or_else(|| format!("{} to {}", shown(lo), shown(hi)), |n| decimal::padded(lo, n))
             }
+            Value::Float(x) if !x.is_finite() => x.to_string(),
             Value::Float(x) => shown(&rational::from_f64(*x)),
             Value::Functions(functions) if functions.len() == 1 => functions[0].1.written_in("z"),
             Value::Functions(functions) => {

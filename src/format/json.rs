@@ -9,9 +9,9 @@ use crate::method::Kind;
 /// The version of every JSON output.
 pub(crate) const FORMAT: u32 = 1;
 
-/// JSON has no infinity, and no number beyond the range of a float.
+/// JSON has no infinities, so they are `"inf"` and `"-inf"`. What is not a number is null.
 pub(crate) fn number(x: f64) -> Json {
-    if x == f64::INFINITY { "inf".into() } else { x.clamp(f64::MIN, f64::MAX).into() }
+    if x.is_infinite() { x.to_string().into() } else { x.into() }
 }
 
 pub(crate) fn answer(answer: &Answer) -> Json {

@@ -43,9 +43,11 @@ pub(crate) fn chart(sweep: &Sweep, title: &str, properties: &[String]) -> Result
         (&sweep.axes[0].name, sweep.axes.get(1).map_or_else(|| label(&properties[0]), |axis| axis.name.clone()));
     let mut chart = Chart::new(title, x_name, if properties.len() > 1 { "value" } else { &y_name });
     let (place, at) = if let [x, y] = &axes[..] {
-        // Where there is no finite value the map shows the worst one.
-        let value = |i: usize, j: usize| {
-            Some(rows[i * y.len() + j][0]).filter(|value| value.is_finite()).unwrap_or(rows[worst][0])
+        // An infinite value is drawn as the largest finite one, and a missing value as the worst.
+        let value = |i: usize, j: usize| match rows[i * y.len() + j][0] {
+            f64::INFINITY => rows[best][0].max(rows[worst][0]),
+            value if value.is_finite() => value,
+            _ => rows[worst][0],
         };
         let values = (0..y.len()).map(|j| (0..x.len()).map(|i| value(i, j)).collect()).collect();
         chart.map = Some(Map { axes: [x.clone(), y.clone()], values, label: label(&properties[0]) });
@@ -61,6 +63,8 @@ pub(crate) fn chart(sweep: &Sweep, title: &str, properties: &[String]) -> Result
         }
         ((axes[0][best], rows[best][0]), format!("{:.4}", axes[0][best]))
     };
-    chart.add(Some(format!("best: {:.4} at {at}", rows[best][0])), Style::Star, vec![vec![place]]);
+    let is_beaten = rows.iter().any(|row| sign * row[0] == f64::INFINITY);
+    let merit = if is_beaten { "best finite" } else { "best" };
+    chart.add(Some(format!("{merit}: {:.4} at {at}", rows[best][0])), Style::Star, vec![vec![place]]);
     Ok(chart)
 }

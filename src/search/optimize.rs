@@ -63,6 +63,9 @@ impl Optimization {
         if ranges.is_empty() {
             return Err(error!("{} has no parameter to vary", family.name).help("give one a range under [parameters]"));
         }
+        if !ranges.iter().all(|(lo, hi)| lo.to_f64().is_finite() && hi.to_f64().is_finite()) {
+            return Err(error!("a range of {} lies beyond that of floating point", family.name));
+        }
         let claims: Vec<Claim> = requirements.iter().map(|text| Claim::parse(text)).collect::<Result<_>>()?;
         let properties =
             [objective.to_string()].into_iter().chain(claims.iter().map(|claim| claim.property.clone())).collect();
@@ -154,7 +157,8 @@ impl Optimization {
         Some(match (&answer.value, answer.to_f64()?) {
             (Value::Number(x), _) => Extended::Finite(x.value.clone()),
             (_, f64::INFINITY) => Extended::Infinite,
-            (_, x) => Extended::Finite(from_f64(x).into()),
+            (_, x) if x.is_finite() => Extended::Finite(from_f64(x).into()),
+            _ => return None,
         })
     }
 

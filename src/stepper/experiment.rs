@@ -103,11 +103,12 @@ impl Experiment {
         let full_errors = finished.and_then(|values| Some(distances(values, &self.problem.continuous(*time)?)));
         json!({
             "steps": steps, "time": time,
-            "time_error_l2": time_errors.map(|e| e[0]), "time_error_max": time_errors.map(|e| e[1]),
-            "full_error_l2": full_errors.map(|e| e[0]), "full_error_max": full_errors.map(|e| e[1]),
+            "time_error_l2": time_errors.map(|e| json::number(e[0])), "time_error_max": time_errors.map(|e| json::number(e[1])),
+            "full_error_l2": full_errors.map(|e| json::number(e[0])), "full_error_max": full_errors.map(|e| json::number(e[1])),
             "min": ends.map(|ends| ends.0), "max": ends.map(|ends| ends.1),
-            "min_over_time": run.lowest, "max_over_time": run.highest,
-            "total_variation": finished.and_then(|values| self.problem.total_variation(values)), "total_variation_growth": run.growth,
+            "min_over_time": json::number(run.lowest), "max_over_time": json::number(run.highest),
+            "total_variation": finished.and_then(|values| self.problem.total_variation(values)).map(json::number),
+            "total_variation_growth": run.growth.map(json::number),
             "work": {"evaluations": work.evaluations, "jacobians": work.jacobians, "factorisations": work.factorisations,
                 "solves": work.solves, "rejected_steps": work.rejected_steps},
             "failure": run.solution.fault().map(|message| json!({"step": steps + 1, "message": message})),
@@ -143,7 +144,8 @@ impl Experiment {
             }
             _ => orders.last().copied(),
         };
-        let row = |k: usize| json!({"steps": steps << k, "time_error_l2": runs[k].1, "order": order(k)});
+        let row =
+            |k: usize| json!({"steps": steps << k, "time_error_l2": runs[k].1.map(json::number), "order": order(k)});
         let methods = [Some(&setup.method), setup.splitting.as_ref()].into_iter().flatten();
         let proved =
             methods.map(|method| Analysis::new(method).order().order).chain(setup.splitting.iter().map(|_| 2)).min();

@@ -67,6 +67,9 @@ impl Target {
                     .log2()
                     .round()
                     .exp2();
+                if !scale.is_finite() {
+                    return Err(error!("an eigenvalue lies beyond the range of floating point"));
+                }
                 let curves: Vec<Curve> = ends.iter().map(|z| Curve::Ray(z.map(|x| x / scale))).collect();
                 let count = (4 * s).div_ceil(curves.len()).max(3);
                 let points: Vec<_> = curves
