@@ -1,15 +1,17 @@
 //! `kutta compare`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value as Json, json};
 
 use super::{Reading, emit};
-use crate::analysis::Analysis;
 use crate::analysis::properties::Detail;
+use crate::analysis::{Analysis, Answer, Status};
 use crate::error::Result;
 use crate::format::conversion::standard_form;
+use crate::format::expression::parse_whole;
 use crate::format::source::Source;
 use crate::format::{json, report};
 use crate::method::Method;
@@ -17,6 +19,8 @@ use crate::number::Number;
 
 /// Longer cells are cut.
 const WIDTH: usize = 34;
+/// A numerical answer has no error bound; it is trusted to the digits that a report shows.
+const NUMERICAL_ACCURACY: f64 = 1e-9;
 
 /// Show methods side by side, property by property and entry by entry
 #[derive(Args)]
@@ -54,6 +58,41 @@ fn entries(methods: &[Method]) -> Result<Vec<(String, Vec<Option<Number>>)>> {
 fn differ(values: &[Option<Number>]) -> bool {
     let present: Vec<&Number> = values.iter().flatten().collect();
     present.iter().any(|x| !x.agrees_with(present[0]))
+}
+
+/// Exact numbers are compared exactly, other numbers by their intervals, and all else as text.
+fn answers_differ(x: &Answer, y: &Answer) -> bool {
+    let (Some(x_range), Some(y_range)) = (range(x), range(y)) else {
+        return x.exact().unwrap_or_else(|| x.to_string()) != y.exact().unwrap_or_else(|| y.to_string());
+    };
+    if x_range.end() < y_range.start() || y_range.end() < x_range.start() {
+        return true;
+    }
+    match (x.exact(), y.exact()) {
+        (Some(x), Some(y)) if x != y => {
+            // One number can be written in several ways.
+            let number = |text: &str| parse_whole(text).and_then(|expression| expression.constant()).ok();
+            number(&x).zip(number(&y)).is_none_or(|(x, y)| x != y)
+        }
+        _ => false,
+    }
+}
+
+/// Floats between which a number lies; `None` if the answer is no number.
+fn range(answer: &Answer) -> Option<RangeInclusive<f64>> {
+    if let Some((lower, upper)) = answer.bounds() {
+        return Some(lower..=upper);
+    }
+    let value = answer.to_f64()?;
+    if value.is_infinite() {
+        return Some(value..=value);
+    }
+    let uncertainty = match &json::answer(answer)["uncertainty"] {
+        Json::Null if answer.status() == Status::Numerical => NUMERICAL_ACCURACY * value.abs(),
+        Json::Null => 0.0,
+        stated => stated.as_f64().unwrap_or(f64::INFINITY),
+    };
+    Some((value.next_down() - uncertainty).next_down()..=(value.next_up() + uncertainty).next_up())
 }
 
 impl Compare {
@@ -102,9 +141,9 @@ impl Compare {
         for (k, name) in names.iter().enumerate() {
             let cells: Vec<String> =
                 answers.iter().map(|answers| report::cells(&answers[k].1, true).0.replace('\n', "; ")).collect();
-            let values: Option<Vec<f64>> = answers.iter().map(|answers| answers[k].1.to_f64()).collect();
-            let is_close = values.is_some_and(|values| values.iter().all(|x| (x - values[0]).abs() <= 1e-9 * x.abs()));
-            rows.push((!is_close && cells.iter().any(|cell| *cell != cells[0]), report::label(name), cells));
+            let row: Vec<&Answer> = answers.iter().map(|answers| &answers[k].1).collect();
+            let differs = (0..row.len()).any(|i| (0..i).any(|j| answers_differ(row[i], row[j])));
+            rows.push((differs, report::label(name), cells));
         }
         rows.push((false, String::new(), Vec::new()));
         rows.extend(entries.iter().map(|(name, values)| {
