@@ -1,6 +1,6 @@
 //! Properties of a family at a point: by compiled floating point where that serves, otherwise exactly.
 
-use super::floats::{Floats, Routine, routine};
+use super::floats::{Caution, Floats, Generic, Routine, routine};
 use crate::analysis::answer::Value;
 use crate::analysis::{Analysis, Answer};
 use crate::error::Result;
@@ -14,6 +14,7 @@ pub(super) struct Evaluator {
     routines: Vec<Option<Routine>>,
     /// The code for the rows of `A` and `bᵀ`, and the number of stages.
     program: Option<(Program, usize)>,
+    caution: Caution,
 }
 
 /// What one thread reuses from point to point.
@@ -40,7 +41,34 @@ impl Evaluator {
             _ => None,
         };
         let routines = properties.iter().map(|name| routine(name).filter(|_| program.is_some())).collect();
-        Ok(Self { family, properties, routines, program })
+        Ok(Self { family, properties, routines, program, caution: Caution::Exploring })
+    }
+
+    /// Makes the floats fit to be reported, for points around `centre`.
+    pub(super) fn reporting_around(mut self, centre: &[f64]) -> Self {
+        /// How far from `centre` a generic member is sought, relative to its size. The family may end nearby.
+        const OFFSETS: [f64; 4] = [0.1, -0.1, 0.003, -0.003];
+        /// Beyond this, a table's digits are more than doubles hold.
+        const FLOAT_DIGITS: u32 = 16;
+        let mut scratch = Scratch::default();
+        let generic = OFFSETS.iter().find_map(|offset| {
+            // No family has a relation between the values of the sine at 1, 2, 3, ….
+            let moved = |(x, k): (&f64, i32)| x + offset * (1.5 + f64::from(k).sin()) * x.abs().max(1.0);
+            let point: Vec<Interval> = centre.iter().zip(1..).map(moved).map(Interval::point).collect();
+            self.load(&point, &mut scratch).map(|()| Box::new(Generic::of(&scratch.floats)))
+        });
+        // A rounded table may hold to as few as half the digits that it shows.
+        let noise = |digits: u32| 10f64.powf(1.0 - f64::from(digits.min(FLOAT_DIGITS)) / 2.0);
+        let residual_noise = self.family.precision().digits().map_or(0.0, noise);
+        self.caution = Caution::Reporting { generic, residual_noise };
+        self
+    }
+
+    /// Puts the tableau at a point into `scratch`, if floats can give it.
+    fn load(&self, point: &[Interval], scratch: &mut Scratch) -> Option<()> {
+        let (program, stages) = self.program.as_ref()?;
+        scratch.floats.stages = *stages;
+        scratch.floats.load(program.run(point, &mut scratch.values)?)
     }
 
     pub(super) fn is_compiled(&self) -> bool {
@@ -54,14 +82,11 @@ impl Evaluator {
         exact_point: impl FnOnce() -> Vec<Real>,
         scratch: &mut Scratch,
     ) -> Result<()> {
-        let Scratch { values, floats, is_loaded, answers } = scratch;
-        *is_loaded = self.program.as_ref().and_then(|(program, stages)| {
-            floats.stages = *stages;
-            floats.load(program.run(point, values)?)
-        }) == Some(());
+        scratch.is_loaded = self.load(point, scratch).is_some();
+        let Scratch { floats, is_loaded, answers, .. } = scratch;
         answers.clear();
         for (name, routine) in self.properties.iter().zip(&self.routines) {
-            answers.push(match routine.filter(|_| *is_loaded).and_then(|routine| routine(floats)) {
+            answers.push(match routine.filter(|_| *is_loaded).and_then(|routine| routine(floats, &self.caution)) {
                 Some(x) if name.ends_with("_stable") => {
                     Answer { status: crate::Status::Numerical, ..(x != 0.0).into() }
                 }

@@ -1,5 +1,8 @@
 //! Properties of a Runge–Kutta tableau in floating point. Each gives up where doubles cannot tell,
 //! and the point then goes to the exact path.
+//!
+//! No interval shows that a quantity is zero, yet a family makes many vanish: the residuals up to its
+//! order, for a start. So an interval around 0 is taken for 0 only if it is one for a generic member too.
 
 use crate::analysis::monotonicity::conditions::{Conditions as Monotonicity, bisect};
 use crate::analysis::monotonicity::radius::FLOAT_TOLERANCE;
@@ -10,8 +13,17 @@ use crate::number::{Complex, Interval, Matrix, Poly, Ring};
 
 /// In powers of `z`, the stability function of a larger method cancels too much.
 const POLYNOMIAL_STAGES: usize = 12;
-/// The threshold of an exact table's order conditions.
-const RESIDUAL: f64 = 1e-10;
+const HIGHEST_ORDER: usize = 10;
+/// An enclosure of a residual that is wider than this says too little to be taken for 0.
+const WIDEST_RESIDUAL: f64 = 1e-10;
+/// The relative accuracy that a root or an error norm must be shown to have.
+const ACCURACY: f64 = 1e-8;
+/// Bisection has an absolute tolerance, which would hide the effect of a smaller entry or radius.
+const SMALLEST: f64 = 1e-6;
+/// The same tolerance hides an entry that falls like `1/r` beyond this radius.
+const LARGEST_RADIUS: f64 = 1e6;
+/// Stages whose weights differ by less may be equal.
+const STAGE_TOLERANCE: f64 = 1e-9;
 
 /// The rows of `A` and `bᵀ`, with zero for whatever may be zero.
 #[derive(Default)]
@@ -22,33 +34,115 @@ pub(super) struct Floats {
     work: Vec<f64>,
 }
 
-pub(super) type Routine = fn(&mut Floats) -> Option<f64>;
+/// How much doubt a caller can bear.
+pub(super) enum Caution {
+    /// For a search, which evaluates its result exactly: whatever may be zero counts as zero.
+    Exploring,
+    /// For values that are reported. Without a generic member, nothing counts as zero.
+    Reporting {
+        generic: Option<Box<Generic>>,
+        /// A rounded table may meet a condition whose residual is below this. It is 0 for an exact table.
+        residual_noise: f64,
+    },
+}
+
+/// A member of the family at which nothing vanishes by accident.
+pub(super) struct Generic {
+    entries: Vec<Interval>,
+    order: usize,
+    /// In the order of [`Polynomial::ALL`]; none for a large method.
+    polynomials: Vec<Poly<Interval>>,
+}
+
+/// The polynomials that decide the linear stability of `R = P/Q`.
+#[derive(Clone, Copy)]
+enum Polynomial {
+    P,
+    Q,
+    /// `Q(-x) - P(-x)`.
+    Difference,
+    /// `Q(-x) + P(-x)`.
+    Sum,
+    /// `|Q(iy)|² - |P(iy)|²`, in powers of `y²`.
+    E,
+}
+
+/// `R = P/Q`, where `P` and `Q` may have a common factor.
+struct Function {
+    p: Poly<Interval>,
+    q: Poly<Interval>,
+}
+
+pub(super) type Routine = fn(&mut Floats, &Caution) -> Option<f64>;
 
 /// The routine for a property. A truth value comes as 0 or 1.
 pub(super) fn routine(property: &str) -> Option<Routine> {
     Some(match property {
         "ssp_coefficient" => Floats::radius,
-        "effective_ssp_coefficient" => |m| Some(m.radius()? / m.stages as f64),
-        "order" => |m| Some(m.leading_error()?.0 as f64),
-        "error_norm" => |m| Some(m.leading_error()?.1),
-        "threshold_factor" => |m| m.threshold_factor(),
-        "real_stability_interval" => |m| m.real_interval(),
-        "imaginary_stability_interval" => |m| Some(first_negative(&e_polynomial(&m.function()?))?.sqrt()),
-        "a_stable" => |m| Some(is_a_stable(&m.function()?)?.into()),
-        "l_stable" => |m| {
-            m.function()
-                .and_then(|f| Some((is_a_stable(&f)? && snapped(&f[0]).degree() < snapped(&f[1]).degree()).into()))
-        },
+        "effective_ssp_coefficient" => |m, caution| Some(m.radius(caution)? / m.stages as f64),
+        "order" => |m, caution| Some(m.leading_error(caution)?.order as f64),
+        "error_norm" => |m, caution| caution.accurate(m.leading_error(caution)?.norm),
+        "threshold_factor" => |m, caution| m.function()?.threshold_factor(caution),
+        "real_stability_interval" => |m, caution| m.function()?.real_interval(caution),
+        "imaginary_stability_interval" => |m, caution| m.function()?.imaginary_interval(caution),
+        "a_stable" => |m, caution| Some(m.function()?.is_a_stable(caution)?.into()),
+        "l_stable" => |m, caution| Some(m.function()?.is_l_stable(caution)?.into()),
         _ => return None,
     })
 }
 
+fn may_vanish(x: &Interval) -> bool {
+    x.lo <= 0.0 && x.hi >= 0.0
+}
+
 fn centre(x: &Interval) -> f64 {
-    if x.lo <= 0.0 && x.hi >= 0.0 { 0.0 } else { x.middle() }
+    if may_vanish(x) { 0.0 } else { x.middle() }
 }
 
 fn snapped(p: &Poly<Interval>) -> Poly<f64> {
     p.map(centre)
+}
+
+impl Generic {
+    pub(super) fn of(member: &Floats) -> Self {
+        let polynomials = member.function().map(|function| Polynomial::ALL.map(|which| which.of(&function)));
+        Self {
+            entries: member.entries.clone(),
+            order: member.leading_error(&Caution::Exploring).map_or(0, |error| error.order),
+            polynomials: polynomials.map_or_else(Vec::new, Vec::from),
+        }
+    }
+}
+
+impl Caution {
+    fn is_reporting(&self) -> bool {
+        matches!(self, Self::Reporting { .. })
+    }
+
+    /// Whether the sign of `x` is known, given the same quantity of the generic member.
+    fn knows_sign(&self, x: &Interval, counterpart: impl Fn(&Generic) -> Option<Interval>) -> bool {
+        match self {
+            Self::Reporting { generic, .. } if may_vanish(x) && !x.is_zero() => {
+                generic.as_deref().and_then(counterpart).is_some_and(|x| may_vanish(&x))
+            }
+            _ => true,
+        }
+    }
+
+    fn accurate(&self, x: Interval) -> Option<f64> {
+        (!self.is_reporting() || x.width() <= ACCURACY * x.size()).then(|| x.middle())
+    }
+
+    /// A radius from bisection that is known not to be 0.
+    fn positive_radius(&self, radius: f64) -> Option<f64> {
+        (radius < LARGEST_RADIUS && (radius >= SMALLEST || !self.is_reporting())).then_some(radius)
+    }
+}
+
+/// The order, and the norm of the error coefficients after it.
+struct LeadingError {
+    order: usize,
+    norm: Interval,
 }
 
 impl Floats {
@@ -70,40 +164,88 @@ impl Floats {
         self.k.iter().map(|x| (-x).max(0.0)).sum()
     }
 
-    fn radius(&mut self) -> Option<f64> {
-        let (s, k) = (self.stages, &self.k);
-        let row = |i: usize| &k[i * s..][..s];
-        let is_triangular = (0..s).all(|i| row(i)[i + 1..].iter().all(|x| *x == 0.0));
-        let is_unused = |j: usize| (0..=s).all(|i| i == j || row(i)[j] == 0.0);
-        let may_be_equal = |i: usize, j: usize| match is_triangular && row(i)[i] == 0.0 {
-            true => row(i) == row(j),
-            false => (row(i).iter().sum::<f64>() - row(j).iter().sum::<f64>()).abs() < 1e-12,
-        };
-        // Only the exact path reduces a method.
-        (0..s).all(|i| !is_unused(i) && (0..i).all(|j| !may_be_equal(i, j))).then_some(())?;
-        if k.iter().any(|x| *x < 0.0) {
-            return Some(0.0);
-        }
-        let radius = match is_triangular {
-            true => bisect(|r| is_monotonic(s, k, r, &mut self.work)),
-            false => Monotonicity::of(&self.tableau(k)).bisect(FLOAT_TOLERANCE),
-        };
-        // The tolerance hides an entry that falls like 1/r, and leaves a trace of itself at 0.
-        radius.filter(|&r| r < 1e6).map(|r| if r < 1e-9 { 0.0 } else { r })
+    fn row(&self, i: usize) -> &[f64] {
+        &self.k[i * self.stages..][..self.stages]
     }
 
-    /// The order, and the norm of the error coefficients after it.
-    fn leading_error(&self) -> Option<(usize, f64)> {
+    fn radius(&mut self, caution: &Caution) -> Option<f64> {
+        let s = self.stages;
+        let is_triangular = (0..s).all(|i| self.row(i)[i + 1..].iter().all(|x| *x == 0.0));
+        let knows_signs =
+            self.entries.iter().enumerate().all(|(i, x)| caution.knows_sign(x, |generic| Some(generic.entries[i])));
+        // Only the exact path reduces a method.
+        if !knows_signs || self.may_have_unused_stage(is_triangular) || self.may_have_equal_stages(is_triangular) {
+            return None;
+        }
+        if !self.has_positive_radius() {
+            return Some(0.0);
+        }
+        if caution.is_reporting() && self.k.iter().any(|&x| x > 0.0 && x < SMALLEST) {
+            return None;
+        }
+        let radius = if is_triangular {
+            bisect(|r| is_monotonic(s, &self.k, r, &mut self.work))
+        } else {
+            Monotonicity::of(&self.tableau(&self.k)).bisect(FLOAT_TOLERANCE)
+        };
+        caution.positive_radius(radius?)
+    }
+
+    /// Kraaijevanger's conditions: `K ≥ 0`, and `K²` is zero wherever `K` is.
+    fn has_positive_radius(&self) -> bool {
+        let s = self.stages;
+        let is_allowed = |i: usize, j: usize| match self.row(i)[j] {
+            0.0 => (0..s).all(|l| self.row(i)[l] == 0.0 || self.row(l)[j] == 0.0),
+            entry => entry > 0.0,
+        };
+        (0..=s).all(|i| (0..s).all(|j| is_allowed(i, j)))
+    }
+
+    fn may_have_unused_stage(&self, is_triangular: bool) -> bool {
+        let s = self.stages;
+        // Stages that use each other may still be unused, so a weight or a later stage must call for each.
+        let is_called_later = |j: usize| (j + 1..=s).any(|i| self.row(i)[j] != 0.0);
+        if (0..s).all(is_called_later) {
+            return false;
+        }
+        is_triangular || self.tableau(&self.k).without_unused_stages().stages() < s
+    }
+
+    /// Equal stages have equal nodes. The first explicit stage that equals an earlier one repeats its row.
+    fn may_have_equal_stages(&self, is_triangular: bool) -> bool {
+        let is_close = |x: f64, y: f64| (x - y).abs() <= STAGE_TOLERANCE * x.abs().max(1.0);
+        let may_be_equal = |i: usize, j: usize| {
+            if is_triangular && self.row(i)[i] == 0.0 {
+                self.row(i).iter().zip(self.row(j)).all(|(&x, &y)| is_close(x, y))
+            } else {
+                is_close(self.row(i).iter().sum(), self.row(j).iter().sum())
+            }
+        };
+        (0..self.stages).any(|i| (0..i).any(|j| may_be_equal(i, j)))
+    }
+
+    /// A condition fails if its residual is provably not zero.
+    fn leading_error(&self, caution: &Caution) -> Option<LeadingError> {
+        let (known_order, noise) = match caution {
+            Caution::Exploring => (HIGHEST_ORDER, 0.0),
+            Caution::Reporting { generic, residual_noise } => {
+                (generic.as_ref().map_or(0, |generic| generic.order), *residual_noise)
+            }
+        };
         let weights = Weights::new(Conditions::runge_kutta(self.tableau(&self.entries)));
-        for order in 1..=10 {
+        for order in 1..=HIGHEST_ORDER.min(known_order + 1) {
             let residuals: Vec<_> =
                 weights.forest.ids(order).map(|id| (weights.residual(id), weights.forest.tree(id))).collect();
-            residuals.iter().all(|(residual, _)| residual.width() < RESIDUAL).then_some(())?;
-            if residuals.iter().any(|(residual, _)| residual.size() >= RESIDUAL) {
-                let squares = residuals
-                    .iter()
-                    .map(|(residual, tree)| (residual.middle() / tree.density as f64 / tree.symmetry as f64).powi(2));
-                return Some((order - 1, squares.sum::<f64>().sqrt()));
+            if residuals.iter().any(|(residual, _)| residual.lo > noise || residual.hi < -noise) {
+                let mut square = Interval::zero();
+                for (residual, tree) in &residuals {
+                    let scale = Interval::point(1.0 / (tree.density as f64 * tree.symmetry as f64));
+                    square = square + (residual * scale).power(2);
+                }
+                return Some(LeadingError { order: order - 1, norm: square.sqrt() });
+            }
+            if !residuals.iter().all(|(residual, _)| may_vanish(residual) && residual.width() < WIDEST_RESIDUAL) {
+                return None;
             }
         }
         None
@@ -117,26 +259,90 @@ impl Floats {
 
     /// `|R(∞)|`, which leads a search toward L-stability.
     pub(super) fn size_at_infinity(&self) -> Option<f64> {
-        let [p, q] = self.function()?.map(|p| snapped(&p));
+        let function = self.function()?;
+        let (p, q) = (snapped(&function.p), snapped(&function.q));
         (p.degree() <= q.degree()).then(|| (p.coefficient(q.degree()) / q.leading()).abs())
     }
 
-    /// The numerator and denominator of `R`.
-    fn function(&self) -> Option<[Poly<Interval>; 2]> {
+    fn function(&self) -> Option<Function> {
         let response = (self.stages <= POLYNOMIAL_STAGES).then(|| Response::of(&self.tableau(&self.entries)))?;
-        Some([response.numerator(), response.denominator])
+        Some(Function { p: response.numerator(), q: response.denominator })
+    }
+}
+
+impl Polynomial {
+    const ALL: [Self; 5] = [Self::P, Self::Q, Self::Difference, Self::Sum, Self::E];
+
+    fn of(self, Function { p, q }: &Function) -> Poly<Interval> {
+        match self {
+            Self::P => p.clone(),
+            Self::Q => q.clone(),
+            Self::Difference => (q - p).reflected(),
+            Self::Sum => (q + p).reflected(),
+            Self::E => (q.along(&Complex::i()).norm() - p.along(&Complex::i()).norm()).every(2),
+        }
+    }
+}
+
+impl Function {
+    /// The polynomial with each coefficient either zero or of a known sign.
+    fn polynomial(&self, which: Polynomial, caution: &Caution) -> Option<Poly<Interval>> {
+        let polynomial = which.of(self);
+        for (power, c) in polynomial.coefficients().iter().enumerate() {
+            let counterpart = |generic: &Generic| Some(generic.polynomials.get(which as usize)?.coefficient(power));
+            if !caution.knows_sign(c, counterpart) {
+                return None;
+            }
+        }
+        Some(polynomial.map(|c| if may_vanish(c) { Interval::zero() } else { *c }))
     }
 
-    fn real_interval(&self) -> Option<f64> {
-        let [p, q] = self.function()?;
-        Some(first_negative(&(&q - &p).reflected())?.min(first_negative(&(q + p).reflected())?))
+    /// Where `Q - P` or `Q + P` first turns negative. Both do at a common root, where `R` itself goes on.
+    fn real_interval(&self, caution: &Caution) -> Option<f64> {
+        let difference = first_negative(&self.polynomial(Polynomial::Difference, caution)?)?;
+        let end = difference.min(first_negative(&self.polynomial(Polynomial::Sum, caution)?)?);
+        let around = Interval { lo: -end * (1.0 + ACCURACY), hi: -end * (1.0 - ACCURACY) };
+        (end.is_infinite() || !may_vanish(&self.q.at(&around))).then_some(end)
     }
 
-    fn threshold_factor(&self) -> Option<f64> {
-        let [p, _] = self.function().filter(|[_, q]| q.degree() == 0)?;
-        let p = p.map(|c| if centre(c) == 0.0 { Interval::zero() } else { *c });
-        let radius = bisect(|r| p.shifted(&Interval::point(-r)).coefficients().iter().all(|c| c.hi >= 0.0));
-        radius.map(|r| if r < 1e-9 { 0.0 } else { r })
+    /// A common factor `g` multiplies `E` by `|g(iy)|²`, which changes no sign.
+    fn imaginary_interval(&self, caution: &Caution) -> Option<f64> {
+        Some(first_negative(&self.polynomial(Polynomial::E, caution)?)?.sqrt())
+    }
+
+    fn is_a_stable(&self, caution: &Caution) -> Option<bool> {
+        /// The cosine of a pole's argument from which floats are trusted to place it on the right.
+        const CLEARLY_RIGHT: f64 = 1e-3;
+        if self.imaginary_interval(caution)?.is_finite() {
+            return Some(false);
+        }
+        // A pole on the left might cancel, which only the exact path can tell.
+        let poles = self.polynomial(Polynomial::Q, caution)?.map(|c| Complex::real(c.middle())).float_roots();
+        poles.iter().all(|pole| pole.re > CLEARLY_RIGHT * pole.abs()).then_some(true)
+    }
+
+    /// A common factor raises both degrees alike.
+    fn is_l_stable(&self, caution: &Caution) -> Option<bool> {
+        let degree = |which| Some(self.polynomial(which, caution)?.degree());
+        Some(self.is_a_stable(caution)? && degree(Polynomial::P)? < degree(Polynomial::Q)?)
+    }
+
+    /// For a polynomial `R`. The factor is positive exactly if all its coefficients are.
+    fn threshold_factor(&self, caution: &Caution) -> Option<f64> {
+        if self.q.degree() > 0 {
+            return None;
+        }
+        let p = self.polynomial(Polynomial::P, caution)?;
+        if p.coefficients().iter().any(|c| c.hi <= 0.0) {
+            return Some(0.0);
+        }
+        let derivatives = |r: f64| p.shifted(&Interval::point(-r));
+        let radius = bisect(|r| derivatives(r).coefficients().iter().all(|c| c.hi >= 0.0))?;
+        // A coefficient that binds has a simple zero, so just before it the sign must be clear.
+        let (before, after) = (derivatives(radius * (1.0 - ACCURACY)), derivatives(radius * (1.0 + ACCURACY)));
+        let mut pairs = before.coefficients().iter().zip(after.coefficients());
+        let is_clear = pairs.any(|(before, after)| before.lo > 0.0 && after.hi < 0.0);
+        (is_clear || !caution.is_reporting()).then_some(radius)
     }
 }
 
@@ -162,19 +368,6 @@ fn is_monotonic(s: usize, k: &[f64], r: f64, x: &mut Vec<f64>) -> bool {
     true
 }
 
-fn e_polynomial([p, q]: &[Poly<Interval>; 2]) -> Poly<Interval> {
-    (q.along(&Complex::i()).norm() - p.along(&Complex::i()).norm()).every(2)
-}
-
-fn is_a_stable(f: &[Poly<Interval>; 2]) -> Option<bool> {
-    if first_negative(&e_polynomial(f))?.is_finite() {
-        return Some(false);
-    }
-    // A pole on the left might cancel, which only the exact path can tell.
-    let poles = snapped(&f[1]).map(|&c| Complex::real(c)).float_roots();
-    poles.iter().all(|pole| pole.re > 1e-3 * pole.abs()).then_some(true)
-}
-
 /// Where `p` first turns negative for `x > 0`; `None` if it comes too close to zero to tell.
 fn first_negative(p: &Poly<Interval>) -> Option<f64> {
     let centres = snapped(p);
@@ -185,8 +378,12 @@ fn first_negative(p: &Poly<Interval>) -> Option<f64> {
     }
     let first = sign_changes(&centres).first().copied().unwrap_or(f64::INFINITY);
     let turns = sign_changes(&centres.derivative());
-    let is_clear = |&x: &f64| centre(&p.at(&Interval::point(x))) != 0.0;
-    turns.iter().take(turns.partition_point(|&x| x < first) + 1).all(is_clear).then_some(first)
+    let sign = |x: f64| centre(&p.at(&Interval::point(x)));
+    let turns_are_clear = turns.iter().take(turns.partition_point(|&x| x < first) + 1).all(|&x| sign(x) != 0.0);
+    // At a multiple root, noise moves the sign change far.
+    let root_is_clear =
+        first.is_infinite() || (sign(first * (1.0 - ACCURACY)) > 0.0 && sign(first * (1.0 + ACCURACY)) < 0.0);
+    (turns_are_clear && root_is_clear).then_some(first)
 }
 
 /// The positive sign changes, each found by bisection between two of the derivative's.

@@ -45,7 +45,7 @@ impl Axis {
             [points] => (parameter.range.clone().ok_or_else(usage)?, points),
             _ => return Err(usage()),
         };
-        let points = points.trim().parse().ok().filter(|&points| points > 0).ok_or_else(usage)?;
+        let points: u64 = points.trim().parse().ok().filter(|&points| points > 0).ok_or_else(usage)?;
         let denominator = |x: &Real| {
             x.as_rational()
                 .filter(|_| x.height() < 64)
@@ -53,6 +53,9 @@ impl Axis {
         };
         let common = denominator(&from) * denominator(&to);
         let scaled = [&from * &common, &to * &common, common].map(|x| x.to_f64());
+        if !scaled.iter().all(|x| (x * points as f64).is_finite()) {
+            return Err(error!("the grid `{text}` lies beyond the range of floating point"));
+        }
         Ok(Self { name: parameter.name.clone(), from, to, points, scaled })
     }
 
@@ -106,13 +109,15 @@ impl Sweep {
                 .position(|axis| axis.name == name)
                 .ok_or_else(|| error!("the parameter `{name}` has neither a grid nor a value").help(help()))
         };
-        let order = family.free().map(|parameter| axis_of(&parameter.name)).collect::<Result<_>>()?;
+        let order: Vec<usize> = family.free().map(|parameter| axis_of(&parameter.name)).collect::<Result<_>>()?;
         let total = axes
             .iter()
             .try_fold(1u64, |total, axis| total.checked_mul(axis.points).filter(|&total| total <= MOST_POINTS));
         let rows = shard.of(total.ok_or_else(|| error!("the grid has more than {MOST_POINTS} points"))?);
         let identity = json!({"sweep": source.identity(), "grid": grids, "show": show, "exact": is_exact, "json": as_json, "rows": [rows.start, rows.end]});
         let evaluator = Evaluator::new(family, show, is_exact).map_err(|error| source.text.locate_if_placed(error))?;
+        let centre: Vec<f64> = order.iter().map(|&axis| axes[axis].float(axes[axis].points / 2)).collect();
+        let evaluator = evaluator.reporting_around(&centre);
         Ok(Self { evaluator, axes, order, rows, is_exact, as_json, identity })
     }
 
