@@ -85,8 +85,11 @@ fn keys(layout: Layout) -> Vec<Key> {
     if layout.kind() == Kind::RungeKutta {
         keys.extend([optional("b_hat"), optional("c"), function(optional("b_dense"))]);
     }
-    if [Layout::Butcher, Layout::Rosenbrock].contains(&layout) {
-        keys.push(optional("b_error"));
+    match layout {
+        Layout::Multistep | Layout::RhoSigma | Layout::TransformedRosenbrock => {}
+        Layout::Additive => keys.extend([optional("explicit.b_error"), optional("implicit.b_error")]),
+        Layout::LinearlyImplicit => keys.push(function(optional("b_error"))),
+        _ => keys.push(optional("b_error")),
     }
     keys
 }
@@ -181,6 +184,36 @@ pub(crate) fn from_rows(
     })
 }
 
+/// `b_hat = b - b_error`. Shu–Osher and low-storage forms have no `b` yet, so they keep `b_error`.
+fn embedded_weights(table: &Table<Expression, Expression>, errors: Array<Expression>) -> Result<Array<Expression>> {
+    let (b, b_hat) = match errors.key {
+        "explicit.b_error" => ("explicit.b", "explicit.b_hat"),
+        "implicit.b_error" => ("implicit.b", "implicit.b_hat"),
+        _ => ("b", "b_hat"),
+    };
+    let find = |key| table.get(key).or(table.function(key));
+    if find(b_hat).is_some() {
+        return Err(error!("give b_hat or b_error, not both").at(errors.entries[(0, 0)].span.clone()));
+    }
+    Ok(match find(b) {
+        Some(b) => Array::vector(b_hat, differences(b.row(0), errors.entries.row(0))),
+        None => errors,
+    })
+}
+
+/// Says what to write instead of a `b_error` that the layout has no place for.
+fn refuse_misplaced_errors(root: Item, layout: Layout) -> Result<()> {
+    let (parent, help) = match layout {
+        Layout::TransformedRosenbrock => (Some(root), "the transformed form takes the embedded weights as m_hat"),
+        Layout::Additive => (Some(root), "give one in each of [explicit] and [implicit]"),
+        _ => (root.field("low_storage"), "write it above the line [low_storage]"),
+    };
+    match parent.and_then(|parent| parent.field("b_error")) {
+        Some(item) => Err(error!("`b_error` cannot stand here").at(item.key_span()).help(help)),
+        None => Ok(()),
+    }
+}
+
 fn assemble(
     layout: Layout,
     mut find: impl FnMut(&Key) -> Result<Option<Written>>,
@@ -193,11 +226,8 @@ fn assemble(
             None => size.insert(Size::of(&written, key, layout.kind())?),
         };
         let mut array = size.array(written, key)?;
-        if key.name == "b_error" {
-            let (b, None) = (table.get("b").expect("read first"), table.get("b_hat")) else {
-                return Err(error!("give b_hat or b_error, not both").at(array.entries[(0, 0)].span.clone()));
-            };
-            array = Array::vector("b_hat", differences(b.row(0), array.entries.row(0)));
+        if key.name.ends_with("b_error") {
+            array = embedded_weights(&table, array)?;
         }
         if key.is_function { &mut table.functions } else { &mut table.arrays }.push(array);
     }
@@ -213,6 +243,7 @@ fn assemble(
 /// Reads the arrays, and refuses any key that is neither theirs nor among the `common` ones.
 pub(super) fn read(root: Item, kind: Kind, common: &[&str]) -> Result<Table<Expression, Expression>> {
     let layout = layout(root, kind)?;
+    refuse_misplaced_errors(root, layout)?;
     let keys = keys(layout);
     let section = |key: &Key| key.name.split_once('.');
     let mut top: Vec<&str> = keys.iter().map(|key| section(key).map_or(key.name, |(section, _)| section)).collect();

@@ -39,7 +39,12 @@ pub(crate) fn standard_form(method: &Method) -> Result<Method> {
 
 /// `table` with the method's `b_hat`, `c` and `b_dense`.
 fn with_extras(mut table: Table, method: &Method) -> Table {
-    table.arrays.extend(method.table.arrays.iter().filter(|array| ["b_hat", "c"].contains(&array.key)).cloned());
+    if let Scheme::RungeKutta(scheme) = &method.scheme {
+        let vectors = [("b_hat", &scheme.b_hat), ("c", &scheme.c)];
+        table
+            .arrays
+            .extend(vectors.into_iter().filter_map(|(key, entries)| Some(Array::vector(key, entries.clone()?))));
+    }
     table.functions = method.table.functions.clone();
     table
 }

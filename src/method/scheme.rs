@@ -45,7 +45,11 @@ impl<T: Field> RungeKutta<T> {
         let b_dense = table
             .function(&key("b_dense"))
             .map(|b| b.entries().map(|f| f.numerator.quotient(&f.denominator)).collect());
-        Ok(Self { tableau, c: table.optional(&key("c")), b_hat: table.optional(&key("b_hat")), b_dense, shu_osher })
+        let b_hat = match table.optional("b_error") {
+            Some(errors) => Some(tableau.b.iter().zip(&errors).map(|(b, error)| b.minus(error)).collect()),
+            None => table.optional(&key("b_hat")),
+        };
+        Ok(Self { tableau, c: table.optional(&key("c")), b_hat, b_dense, shu_osher })
     }
 
     /// The times of the stages: `c` if it is given, otherwise the row sums.
