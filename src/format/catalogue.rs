@@ -42,6 +42,11 @@ impl Entry {
     }
 }
 
+/// A catalogue method that kutta itself needs. Unlike a name from a user, this never means a file.
+pub(crate) fn method(name: &str) -> Method {
+    Entry::find(name).expect("built in").file().family.method().expect("it has no free parameter")
+}
+
 /// The method that a name like `gauss:3` stands for; `None` if the part before the colon is no generator.
 pub(crate) fn generate(name: &str) -> Option<Result<Method>> {
     let (family, size) = name.split_once(':').map_or((name, None), |(family, size)| (family, Some(size)));

@@ -8,6 +8,7 @@ use super::runge_kutta::{Coupled, Sequential};
 use super::system::{Failure, Step, Stepper, System, Work, largest};
 use crate::analysis::Analysis;
 use crate::error::{Result, error};
+use crate::format::catalogue;
 use crate::method::{Kind, Method, Scheme};
 use crate::number::Number;
 
@@ -203,7 +204,7 @@ impl Stepper for Accurate {
         }
         let n = u.len();
         let attempt = |name: &str, budget: u64| {
-            let method = Box::new(estimating(&crate::load(name).expect("built in"), n, true).expect("one-step"));
+            let method = Box::new(estimating(&catalogue::method(name), n, true).expect("one-step"));
             let (mut values, mut apart) =
                 (u.to_vec(), System { problem: system.problem, focus: None, work: Work::default() });
             let mut adaptive = Adaptive { method, tolerance: if n > 2000 { 1e-9 } else { 1e-13 }, budget };
