@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 
-use super::{MethodArgument, emit, warn};
+use super::{MethodArgument, check_output, emit, warn};
 use crate::error::{Result, error};
 use crate::format::conversion::{TARGETS, Target, convert};
 
@@ -34,6 +34,7 @@ pub(super) struct Convert {
 
 impl Convert {
     pub(super) fn run(mut self) -> Result<()> {
+        check_output(self.output.as_deref())?;
         let target = match (self.to.parse()?, self.downwind) {
             (Target::ShuOsher, true) => Target::Downwind,
             (_, true) => return Err(error!("--downwind goes with --to shu-osher")),

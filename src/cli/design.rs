@@ -2,9 +2,9 @@
 
 use clap::{Args, Subcommand, ValueEnum};
 
-use super::Exit;
 use super::analyze::SpectrumArgument;
 use super::long_run::{Multistart, Outcome};
+use super::{Exit, check_output};
 use crate::error::{Result, error};
 use crate::search::design::polynomial::{Target, stability_polynomial};
 use crate::search::design::runge_kutta::{self, DEFAULT_STARTS};
@@ -96,6 +96,12 @@ enum Shape {
 
 impl Design {
     pub(super) fn run(self) -> Result<Exit> {
+        match &self.what {
+            What::SspRk { multistart, outcome, .. } => multistart.long_run.check_paths(outcome.output.as_deref())?,
+            What::Threshold { outcome, .. }
+            | What::SspMultistep { outcome, .. }
+            | What::StabilityPolynomial { outcome, .. } => check_output(outcome.output.as_deref())?,
+        }
         let (finding, outcome) = match self.what {
             What::SspRk { size, implicit, multistart, outcome } => {
                 let job =

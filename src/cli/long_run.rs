@@ -1,16 +1,16 @@
 //! What the long searches share: Ctrl-C, the progress bar, checkpoints, shards and the result.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Exit, emit, tell};
-use crate::error::Result;
-use crate::format::json;
+use super::{Exit, check_output, emit, output_file, tell};
+use crate::error::{Result, error};
+use crate::format::{json, output};
 use crate::search::Finding;
-use crate::search::job::{Control, Shard, Starts};
+use crate::search::job::{Control, Shard, Starts, checkpoint_file};
 
 static STOP: AtomicBool = AtomicBool::new(false);
 
@@ -27,6 +27,17 @@ pub(super) struct LongRun {
 impl LongRun {
     pub(super) fn shard(&self) -> Result<Shard> {
         self.shard.as_deref().map_or(Ok(Shard::WHOLE), Shard::parse)
+    }
+
+    /// Refuses a bad `-o` or checkpoint before anything is written.
+    pub(super) fn check_paths(&self, output: Option<&Path>) -> Result<()> {
+        check_output(output)?;
+        let Some(path) = &self.checkpoint else { return Ok(()) };
+        let checkpoint = checkpoint_file(path)?;
+        if output_file(output).and_then(|path| output::file_at(path).ok()?) == Some(checkpoint) {
+            return Err(error!("the output would replace the checkpoint `{}`", path.display()));
+        }
+        Ok(())
     }
 
     /// Runs `work` with a progress bar, which is drawn only on a terminal. The first Ctrl-C ends the
@@ -83,7 +94,7 @@ impl Multistart {
 pub(super) struct Outcome {
     /// Write the method, with claims, to this file
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub(super) output: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,

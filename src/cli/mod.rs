@@ -129,9 +129,19 @@ fn understood(source: Source) -> Source {
     source
 }
 
+/// The file that `-o` names; `None` for standard output.
+fn output_file(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|path| *path != Path::new("-"))
+}
+
+/// Refuses a bad `-o` before the work begins.
+fn check_output(path: Option<&Path>) -> Result<()> {
+    output_file(path).map_or(Ok(()), output::check)
+}
+
 /// Writes to a file, or else to standard output. A reader that has gone away is no error.
 fn emit(path: Option<&Path>, text: &str) -> Result<()> {
-    match path.filter(|path| *path != Path::new("-")) {
+    match output_file(path) {
         Some(path) => output::write(path, text.as_bytes()),
         None => written(io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())),
     }

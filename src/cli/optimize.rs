@@ -39,6 +39,7 @@ pub(super) struct Optimize {
 
 impl Optimize {
     pub(super) fn run(self) -> Result<Exit> {
+        self.multistart.long_run.check_paths(self.outcome.output.as_deref())?;
         let objective = self.maximize.as_ref().or(self.minimize.as_ref()).expect("the group is required");
         let starts = self.multistart.starts(DEFAULT_STARTS)?;
         let job = Optimization::new(&self.family.open()?, objective, self.maximize.is_some(), &self.require, starts)?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::run::ProblemOptions;
-use super::{MethodArgument, Reading, emit};
+use super::{MethodArgument, Reading, check_output, emit};
 use crate::error::{Result, error};
 use crate::format::output;
 use crate::format::source::Source;
@@ -107,6 +107,7 @@ impl PlotOptions {
 impl Plot {
     pub(super) fn run(self) -> Result<()> {
         let is_png = plot::is_png(&self.output)?;
+        output::check(&self.output)?;
         let overrides = self.reading.overrides()?;
         let chart = self.options.chart(
             &self
@@ -132,6 +133,7 @@ pub(super) struct Report {
 
 impl Report {
     pub(super) fn run(self) -> Result<()> {
+        check_output(self.output.as_deref())?;
         emit(self.output.as_deref(), &html::page(&self.method.open()?.method()?)?)
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{MethodArgument, emit, tell};
+use super::{MethodArgument, check_output, emit, tell};
 use crate::check::repair_source;
 use crate::error::Result;
 use crate::format::toml_writer;
@@ -24,6 +24,7 @@ pub(super) struct Repair {
 
 impl Repair {
     pub(super) fn run(mut self) -> Result<()> {
+        check_output(self.output.as_deref())?;
         let digits = self.method.take_digits()?.unwrap_or(DEFAULT_DIGITS);
         let (repaired, claims) = repair_source(&self.method.open()?, digits)?;
         emit(self.output.as_deref(), &toml_writer::write(&repaired.method, &repaired.notes, &claims))?;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value as Json, json};
 
-use super::{Exit, MethodArgument, emit};
+use super::{Exit, MethodArgument, check_output, emit};
 use crate::error::{Result, error};
 use crate::format::source::{load, parse_setting};
 use crate::format::{json, report};
@@ -85,7 +85,10 @@ impl ProblemOptions {
         let parameters = self
             .param
             .iter()
-            .map(|text| parse_setting(text).map(|(name, value)| (name, value.to_f64())))
+            .map(|text| match parse_setting(text)? {
+                (name, value) if value.to_f64().is_finite() => Ok((name, value.to_f64())),
+                _ => Err(error!("`{text}` lies beyond the range of floating point")),
+            })
             .collect::<Result<_>>()?;
         Ok(Experiment::new(
             problems::open(name, &Settings { cells: self.cells, end_time: self.end, parameters })?,
@@ -133,6 +136,7 @@ impl RunOptions {
 
 impl Run {
     pub(super) fn run(self) -> Result<Exit> {
+        check_output(self.output.as_deref())?;
         let (object, positions, values) = self.options.execute(&self.method.open()?.method()?)?;
         let has_failed = !object["failure"].is_null();
         if let Some(path) = self.output.as_ref().filter(|_| !has_failed) {

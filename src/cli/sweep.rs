@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::long_run::LongRun;
-use super::{Exit, MethodArgument, written};
+use super::{Exit, MethodArgument, output_file, written};
 use crate::error::Result;
 use crate::format::output;
 use crate::search::job::Control;
@@ -51,6 +51,7 @@ enum Format {
 
 impl Sweep {
     pub(super) fn run(self) -> Result<Exit> {
+        self.long_run.check_paths(self.output.as_deref())?;
         let named_json =
             self.output.as_ref().is_some_and(|path| path.extension().is_some_and(|extension| extension == "json"));
         let as_json = self.format.map_or(self.json || named_json, |format| format == Format::Json);
@@ -62,7 +63,7 @@ impl Sweep {
             as_json,
             self.long_run.shard()?,
         )?;
-        self.long_run.run(|control| match &self.output {
+        self.long_run.run(|control| match output_file(self.output.as_deref()) {
             Some(path) => {
                 let mut failure = None;
                 let fill = |writer: &mut dyn Write| {

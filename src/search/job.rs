@@ -17,6 +17,7 @@ use serde_json::{Value as Json, json};
 
 use crate::error::{Result, error};
 use crate::format::input::describe;
+use crate::format::output;
 
 /// The version of the checkpoint format.
 const FORMAT: u32 = 1;
@@ -106,6 +107,12 @@ impl Control<'_> {
     }
 }
 
+/// The file that holds a checkpoint. It is read back and cut, which no stream allows.
+pub(crate) fn checkpoint_file(path: &Path) -> Result<PathBuf> {
+    let file = output::file_at(path).map_err(|cause| failure(path, &cause))?;
+    file.ok_or_else(|| failure(path, &io::Error::other("it is not a regular file")))
+}
+
 struct Journal {
     path: PathBuf,
     reader: BufReader<File>,
@@ -120,7 +127,7 @@ impl Journal {
             .write(true)
             .create(true)
             .truncate(false)
-            .open(path)
+            .open(checkpoint_file(path)?)
             .map_err(|cause| failure(path, &cause))?;
         let header = json!({"kutta_checkpoint": FORMAT, "job": identity});
         let mut journal = Self { path: path.into(), reader: BufReader::new(file), length: 0 };
