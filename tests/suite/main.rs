@@ -10,6 +10,7 @@ mod designs;
 mod diagnosis;
 mod documentation;
 mod families;
+mod faults;
 mod layouts;
 mod linearly_implicit;
 mod monotonicity;
