@@ -145,13 +145,32 @@ pub(crate) fn examine(text: &str) -> Result<std::result::Result<String, String>>
             certificate["format"]
         ));
     }
-    Ok(verify::check(&certificate).and_then(|statement| match certificate["checksum"] == checksum(&certificate) {
-        true => Ok(format!(
-            "{}: {statement}",
-            crate::format::report::printable(certificate["name"].as_str().unwrap_or_default())
-        )),
-        false => Err("it was altered after it was written: the checksum differs".into()),
-    }))
+    Ok(match verify::check(&certificate) {
+        // A reason may quote the certificate.
+        Err(reason) => Err(crate::format::report::printable(&reason)),
+        Ok(_) if certificate["checksum"] != checksum(&certificate) => {
+            Err("it was altered after it was written: the checksum differs".into())
+        }
+        Ok(statement) => {
+            let name = certificate["name"].as_str().filter(|name| is_harmless(name));
+            Ok(format!("{}: {statement}", name.unwrap_or("the method")))
+        }
+    })
+}
+
+/// Whether a name can stand before the statement without being taken for a part of it. Nothing proves a name.
+fn is_harmless(name: &str) -> bool {
+    const LONGEST_NAME: usize = 60;
+    const WORDS_OF_THE_VERDICT: [&str; 6] = [": ", "<=", "order", "coefficient", "verified", "failed"];
+    let is_plain = |c: char| {
+        // Letters that run from right to left would move the figures beside them.
+        let runs_leftwards = matches!(c, '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fdff}' | '\u{fe70}'..='\u{feff}');
+        c.is_ascii_graphic() || " –—’′".contains(c) || (c.is_alphanumeric() && !runs_leftwards)
+    };
+    let lower_case = name.to_lowercase();
+    (1..=LONGEST_NAME).contains(&name.chars().count())
+        && name.chars().all(is_plain)
+        && !WORDS_OF_THE_VERDICT.iter().any(|word| lower_case.contains(word))
 }
 
 /// Checks a certificate from [`certify`], and returns the statement that it proves.

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Exit, MethodArgument, emit};
+use super::{Exit, MethodArgument, check_output, emit};
 use crate::check::certificate::{certify, examine};
 use crate::error::Result;
 use crate::format::input::Text;
+use crate::format::report::printable;
 
 /// Write the evidence for a method's order and SSP coefficient
 #[derive(Args)]
@@ -22,6 +23,7 @@ pub(super) struct Certify {
 
 impl Certify {
     pub(super) fn run(self) -> Result<()> {
+        check_output(self.output.as_deref())?;
         emit(self.output.as_deref(), &certify(&self.method.open()?.method()?)?)
     }
 }
@@ -39,7 +41,9 @@ impl Verify {
         let text = Text::read(&self.file)?;
         match examine(&text.content).map_err(|error| text.locate(error))? {
             Ok(statement) => emit(None, &format!("verified   {statement}\n")).map(|()| Exit::Success),
-            Err(reason) => emit(None, &format!("FAILED   {}: {reason}\n", text.path)).map(|()| Exit::Refuted),
+            Err(reason) => {
+                emit(None, &format!("FAILED   {}: {reason}\n", printable(&text.path))).map(|()| Exit::Refuted)
+            }
         }
     }
 }

@@ -17,9 +17,13 @@ const LONGEST_EXPRESSION: usize = 72;
 /// A brief report shows the stage equations of methods up to this size.
 const EQUATION_STAGES: usize = 6;
 
-/// `text` without the control characters by which a file could take over a terminal.
+/// `text` without the control characters by which a file could take over a terminal, begin a line, or
+/// change the direction of writing.
 pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    let separates_lines = |c| matches!(c, '\u{2028}' | '\u{2029}');
+    let sets_direction =
+        |c| matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(|c: char| c.is_control() || separates_lines(c) || sets_direction(c), " ")
 }
 
 /// `explicit Runge–Kutta, 3 stages`.

@@ -14,6 +14,25 @@ fn a_certificate_of_format_1() {
     assert!(line("verify tests/stored/rk32-certificate-1.json").ok().contains("order 2"));
 }
 
+/// The published coefficients are 1.508 and 2/3.
+#[test]
+fn certificates_of_rounded_tables_in_format_1() {
+    for (name, order, coefficient) in [("ssp54", 4, "1.508"), ("shu-4-step", 2, "0.66666666666666")] {
+        let statement = line(&format!("verify tests/stored/{name}-certificate-1.json")).ok();
+        assert!(statement.contains("up to residuals of"), "{statement}");
+        assert!(
+            statement.contains(&format!("order {order}, and an SSP coefficient C with {coefficient}")),
+            "{statement}"
+        );
+    }
+}
+
+/// Its Butcher weights sum to 1 + 2.6e-15, although the 3S* coefficients have 17 digits.
+#[test]
+fn a_certificate_of_a_rounded_low_storage_method_in_format_1() {
+    assert!(line("verify tests/stored/low-storage-certificate-1.json").ok().contains("order 4"));
+}
+
 #[test]
 fn a_checkpoint_of_format_1() {
     let (folder, stored) = (tempfile::tempdir().unwrap(), include_str!("../stored/design-checkpoint-1.jsonl"));
