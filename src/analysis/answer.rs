@@ -316,6 +316,7 @@ impl Display for Answer {
                     |n| decimal::padded(lo, n),
                 )
             }
+            Value::Float(x) if !x.is_finite() => x.to_string(),
             Value::Float(x) => shown(&rational::from_f64(*x)),
             Value::Functions(functions) if functions.len() == 1 => functions[0].1.written_in("z"),
             Value::Functions(functions) => {
