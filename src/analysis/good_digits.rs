@@ -73,8 +73,13 @@ impl Subject<'_> {
         let is_inferred = matches!(precision, Precision::Inferred(_));
         let most =
             if is_inferred && shown > DOUBLE_DIGITS + 1 && table.has_long_doubles() { DOUBLE_DIGITS } else { shown };
+        // Stated digits hold each condition to that precision. All together may take one digit more.
+        let is_as_stated = || {
+            let jointly = || self.moved_by(shown.max(3) - 2).is_none_or(|it| !are_jointly_refuted(&it, order.order));
+            matches!(precision, Precision::Stated(_)) && order.fit == Fit::WithinRounding && jointly()
+        };
         let mut good = most;
-        if order.fit != Fit::Exact && !matches!(order.end, End::Swamped) {
+        if order.fit != Fit::Exact && !is_as_stated() && !matches!(order.end, End::Swamped) {
             let holds = |scheme: &Scheme| {
                 let one_by_one = || order_up_to(scheme, &rule.strict(), order.order).order >= order.order;
                 !are_jointly_refuted(scheme, order.order) && (order.fit == Fit::WithinRounding || one_by_one())

@@ -41,7 +41,7 @@ struct Correction {
 pub(super) fn search(method: &Method, family: &Family, goals: &Goals) -> Vec<Suspect> {
     let Some(shown) = method.precision.shown() else { return Vec::new() };
     let places: Vec<Place> =
-        places(&method.table).into_iter().filter(|place| !place.get(&method.table).is_zero()).collect();
+        places(&method.table).into_iter().filter(|place| !place.get(&method.table).value.is_zero()).collect();
     let is_doubles = matches!(method.precision, Precision::Inferred(_))
         && (shown == DOUBLE_DIGITS + 1 || method.table.has_long_doubles());
     let digits = if is_doubles { DOUBLE_DIGITS } else { shown };

@@ -5,6 +5,7 @@ use crate::analysis::order::backward_error::{residuals, tree_residuals};
 use crate::analysis::order::dense;
 use crate::analysis::order::simplifying::Assumption;
 use crate::analysis::order::weights::{Conditions, Theory, Weights};
+use crate::analysis::stability::b_convergence::psi_numerator;
 use crate::analysis::stability::nonlinear::stability_matrix;
 use crate::analysis::stability::response::Response;
 use crate::method::{RungeKutta, Scheme, Table, Tableau};
@@ -12,6 +13,8 @@ use crate::number::{Complex, Field, Matrix, Poly, Ring, dot};
 
 /// Dense weights are polynomials of at most this degree in all but contrived tables.
 const DENSE_DEGREE: usize = 16;
+/// No published method has a higher order of B-convergence.
+const PSI_FUNCTIONS: usize = 5;
 
 /// Numbers that depend on a method, of which some or all vanish.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +36,8 @@ pub(super) enum Quantity {
     EPolynomial,
     /// The coefficients of the numerators of the `Rᵢ`.
     SourceWeights,
+    /// The coefficients of the numerators of the first few `ψⱼ` of a linearly implicit method.
+    Psi,
     /// The entries of `A` and `b`.
     Entries,
     /// `aᵢᵢ - aₛₛ`.
@@ -129,6 +134,13 @@ impl Quantity {
                 let (k, rho, sigma) = (method.steps(), method.rho(), method.sigma());
                 coefficients(&(&rho * sigma.reversed(k) + rho.reversed(k) * sigma), k)
             }
+            (Self::Psi, Scheme::Rosenbrock(method)) => {
+                psi(&Response::of(&method.on_linear_problems()), &method.c, method.b.len())
+            }
+            (Self::Psi, Scheme::LinearlyImplicit(method)) => {
+                let (response, degree) = Response::over_all_denominators(method);
+                psi(&response, &method.c, degree)
+            }
             (_, Scheme::RungeKutta(method)) => self.of_tableau(&method.tableau),
             (_, Scheme::Rosenbrock(method)) => self.of_tableau(&method.on_linear_problems()),
             (_, Scheme::LinearlyImplicit(method)) => {
@@ -177,6 +189,10 @@ impl Quantity {
     }
 }
 
+fn psi<T: Field>(response: &Response<T>, c: &[T], degree: usize) -> Vec<T> {
+    (1..=PSI_FUNCTIONS).flat_map(|j| coefficients(&psi_numerator(response, c, j), degree)).collect()
+}
+
 fn coefficients<T: Ring>(p: &Poly<T>, degree: usize) -> Vec<T> {
     (0..=degree).map(|power| p.coefficient(power)).collect()
 }
@@ -195,7 +211,7 @@ fn dense_residuals<T: Field>(method: &RungeKutta<T>, highest: usize) -> Vec<(usi
     let mut residuals = Vec::new();
     for order in 1..=highest.min(weights.conditions.highest_order()) {
         for id in weights.forest.ids(order) {
-            let residual = dense::residual(&weights, b_dense, id).scaled(&T::int(weights.forest.tree(id).density));
+            let residual = dense::residual(&weights, b_dense, id);
             residuals.extend(coefficients(&residual, DENSE_DEGREE).into_iter().map(|value| (order, value)));
         }
     }

@@ -190,15 +190,28 @@ fn vanishing_members(path: &[Part], part: &Analysis) -> Vec<Equality> {
     use Quantity::*;
     let mut quantities = vec![StartWeights, DiagonalDifferences, LastRowDifferences];
     if part.written.size() <= STRUCTURED_STAGES {
-        quantities.extend([Numerator, Denominator, EPolynomial, SourceWeights, Entries, Asymmetry, StabilityMatrix]);
+        quantities.extend([
+            Numerator,
+            Denominator,
+            EPolynomial,
+            SourceWeights,
+            Psi,
+            Entries,
+            Asymmetry,
+            StabilityMatrix,
+        ]);
     }
     quantities.extend(count(part, "linear_order").map(LinearOrder));
-    // One more than holds in full, since single rows of it often hold too.
+    // Single rows hold beyond what holds in full. Without them the order conditions have a multiple root.
     let assumptions =
         [("simplifying_b", Assumption::B), ("simplifying_c", Assumption::C), ("simplifying_d", Assumption::D)];
     for (name, assumption) in assumptions {
         let last = part.property(name).ok().and_then(|answer| answer.to_f64()).filter(|last| last.is_finite());
-        quantities.extend(last.map(|last| Simplifying(assumption, last as usize + 1)));
+        quantities.extend(
+            last.map(|last| {
+                Simplifying(assumption, (last as usize + 1).max(part.order().order - part.order().order / 3))
+            }),
+        );
     }
     let equality = |quantity: Quantity| {
         let residuals = quantity.of(part.scheme(), usize::MAX).into_iter().enumerate();

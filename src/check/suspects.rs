@@ -254,7 +254,7 @@ impl<'a> Search<'a> {
             Real::from(simplest_between(&(solution - &reach), &(solution + &reach)))
         };
         let ratio = Real::from(solution.clone()).over(&old).map(|ratio| ratio.abs().to_f64().log10().round() as i64);
-        let power = ratio.filter(|power| power.abs() < 400).unwrap_or(0);
+        let power = ratio.filter(|power| power.unsigned_abs() < 400).unwrap_or(0);
         let mut values = vec![Real::zero(), -&old, &old * Real::from(power_of_ten(power))];
         if self.method.digits().is_none() {
             values.extend(

@@ -2,7 +2,7 @@
 //! stages that are always equal (Hundsdorfer and Spijker).
 
 use super::tableau::{Tableau, used_stages};
-use crate::number::{Decided, Matrix, Number, Ring, all, find};
+use crate::number::{Decided, Matrix, Number, Ring, all};
 
 /// Irreducible tableaux that give the same results as those they came from.
 #[derive(Clone, Debug)]
@@ -74,11 +74,8 @@ impl Reduction {
                 }
                 let (start, mut signatures) = (refined.len(), Vec::<Vec<Number>>::new());
                 for &i in class {
-                    let signature: Vec<_> =
-                        self.parts.iter().flat_map(|part| totals(part.a.row(i), &classes)).collect();
-                    let is_equal =
-                        |&k: &usize| all(signatures[k].iter().zip(&signature).map(|(x, y)| x.agrees_with(y)));
-                    match find(0..signatures.len(), is_equal)? {
+                    let signature = self.signature(i, &classes);
+                    match signatures.iter().position(|other| other.iter().zip(&signature).all(|(x, y)| x.overlaps(y))) {
                         Some(k) => refined[start + k].push(i),
                         None => {
                             signatures.push(signature);
@@ -88,11 +85,28 @@ impl Reduction {
                 }
             }
             if refined.len() == classes.len() {
+                // Stages that may be equal were kept together, and those that still are must be known to be.
+                for class in &classes {
+                    self.require_equal(class, &classes)?;
+                }
                 refined.sort();
                 return Ok(refined);
             }
             classes = refined;
         }
+    }
+
+    /// The total weight that a stage gives to each class.
+    fn signature(&self, stage: usize, classes: &[Vec<usize>]) -> Vec<Number> {
+        self.parts.iter().flat_map(|part| totals(part.a.row(stage), classes)).collect()
+    }
+
+    fn require_equal(&self, class: &[usize], classes: &[Vec<usize>]) -> Decided<()> {
+        for &stage in &class[1..] {
+            let [first, other] = [class[0], stage].map(|i| self.signature(i, classes));
+            all(first.iter().zip(&other).map(|(x, y)| x.agrees_with(y)))?;
+        }
+        Ok(())
     }
 
     /// Keeps one stage for each class.

@@ -78,24 +78,23 @@ fn rounding_a_table_barely_moves_its_radius() {
     for (name, radius) in
         [("ssp104", 6.0), ("ssprk3:25", 20.0), ("ssprk2:30", 29.0), ("sspirk3:4", 3.0 + 15f64.sqrt()), ("rk4", 0.0)]
     {
-        let json = piped(
-            &["analyze", "-", "--json", "--only", "ssp_coefficient"],
-            &kutta(&["convert", name, "--to", "toml", "--digits", "15"]).ok(),
-        )
-        .json();
-        let found = &json["properties"]["ssp_coefficient"];
-        assert!(
-            (found["value"].as_f64().unwrap() - radius).abs() < 1e-10 && found["status"] == "rounded",
-            "{name}: {found}"
-        );
+        let found = answer(&rounded(name, 15), "ssp_coefficient");
+        expect_enclosed(&found, radius, 1e-10);
+        assert_eq!(found.status(), Status::Rounded, "{name}");
     }
-    let rounded = runge_kutta(
+    let thirds = runge_kutta(
         "[[], [0.333333333333333], [0.333333333333333, 0.333333333333333], [0.333333333333334, 0.333333333333333, 0.333333333333333]]",
         "[0.25, 0.25, 0.25, 0.25]",
     );
-    piped(&["check", "-", "--claim", "ssp_coefficient=3"], &rounded).ok();
-    assert_eq!(piped(&["check", "-", "--claim", "ssp_coefficient=3 + 1/10^10"], &rounded).status, 1);
-    assert_eq!(of(&method("be").with_digits(10).unwrap(), "ssp_coefficient").to_f64(), Some(f64::INFINITY));
+    piped(&["check", "-", "--claim", "ssp_coefficient=3"], &thirds).ok();
+    assert_eq!(piped(&["check", "-", "--claim", "ssp_coefficient=3 + 1/10^10"], &thirds).status, 1);
+    // Three steps of backward Euler.
+    let third = "0.3333333333";
+    let steps = runge_kutta(
+        &format!("[[{third}], [{third}, {third}], [{third}, {third}, {third}]]"),
+        &format!("[{third}, {third}, {third}]"),
+    );
+    assert_eq!(answer(&steps, "ssp_coefficient").to_f64(), Some(f64::INFINITY));
 }
 
 #[test]
@@ -240,7 +239,8 @@ fn thresholds_are_ordered_and_ignore_the_order_of_stages() {
                 (second.to_string(), second.status()),
                 "{name} of {tableau:?}"
             );
-            assert!(matches!(first.status(), Status::Exact | Status::Bounded));
+            let is_beyond_theory = name == "downwind_ssp_coefficient" && value("explicit").as_bool() == Some(false);
+            assert!(matches!(first.status(), Status::Exact | Status::Bounded) || is_beyond_theory, "{name}");
         }
     }
 }

@@ -113,21 +113,17 @@ fn the_status_tells_exact_from_rounded_from_approximate() {
     );
     expect(
         "order",
-        &[(&(ralston("0.6667") + "digits = 4"), "2"), (&(ralston("0.666666666666667") + "digits = 'exact'"), "2")],
+        &[(&(ralston("0.6667") + "digits = 4"), "2"), (&(ralston("0.666666666666667") + "digits = 'exact'"), "1")],
     );
 }
 
 #[test]
 fn rounding_every_coefficient_keeps_the_order_at_any_precision() {
     for (name, order) in
-        [("dp5", 5.0), ("fehlberg78", 8.0), ("rodas3", 3.0), ("ars443", 3.0), ("bdf:5", 5.0), ("gauss:3", 6.0)]
+        [("dp5", "5"), ("fehlberg78", "8"), ("rodas3", "3"), ("ars443", "3"), ("bdf:5", "5"), ("gauss:3", "6")]
     {
         for digits in [12, 30, 100, 200, 400] {
-            assert_eq!(
-                of(&method(name).with_digits(digits).unwrap(), "order").to_f64(),
-                Some(order),
-                "{name} at {digits}"
-            );
+            expect("order", &[(&rounded(name, digits), order)]);
         }
     }
 }

@@ -4,7 +4,7 @@
 
 use kutta::{Analysis, Answer, Method, Status};
 
-use crate::decimals::{Spelling, Template};
+use crate::decimals::{Spelling, Template, damped_rkc2};
 use crate::random_methods;
 use crate::support::*;
 
@@ -170,4 +170,65 @@ fn random_methods_of_each_kind() {
         }
     }
     tally.judge();
+}
+
+#[test]
+fn long_and_many_stage_methods() {
+    let names = [
+        "ssplm2:70",
+        "ssplm2:25",
+        "ab:20",
+        "bdf:12",
+        "ssprk2:30",
+        "ssprk3:25",
+        "rkc2:20",
+        "rkc1:30",
+        "gauss:7",
+        "radau:9",
+    ];
+    let quick = [
+        "order",
+        "linear_order",
+        "zero_stable",
+        "ssp_coefficient",
+        "dispersion_order",
+        "dissipation_order",
+        "a_stable",
+        "l_stable",
+        "real_stability_interval",
+        "imaginary_stability_interval",
+        "threshold_factor",
+    ];
+    let mut wrong = Vec::new();
+    for name in names {
+        let (exact, template) = (Analysis::new(&method(name)), Template::of(name));
+        let is_quick = |property: &&str| match name.split(':').next() {
+            _ if seeds() > 1 => true,
+            Some("ssplm2" | "ab" | "bdf") => ["order", "zero_stable", "ssp_coefficient"].contains(property),
+            Some("gauss" | "radau") => *property != "threshold_factor",
+            _ => true,
+        };
+        let truths: Vec<_> = quick.into_iter().filter(is_quick).map(|it| (it, exact.property(it).unwrap())).collect();
+        for spelling in [Spelling::Stated(6), Spelling::Digits(8), Spelling::Digits(12), Spelling::Doubles] {
+            let rounded = Analysis::new(&method(&template.written(spelling)));
+            for (property, truth) in &truths {
+                let found = rounded.property(property).unwrap();
+                let may_decline = !matches!(spelling, Spelling::Doubles);
+                if !(agrees(&found, truth) || may_decline && found.status() == Status::Undecided) {
+                    wrong.push(format!("{property} of {name} as {spelling:?} is {found}, truly {truth}"));
+                }
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn damped_chebyshev_methods_in_their_three_term_form() {
+    for stages in [10, 50, 200] {
+        let (text, interval) = damped_rkc2(stages);
+        let analysis = Analysis::new(&method(&text));
+        assert_eq!(analysis.property("order").unwrap().to_string(), "2", "{stages} stages");
+        expect_enclosed(&analysis.property("real_stability_interval").unwrap(), interval, 1e-8);
+    }
 }

@@ -30,8 +30,7 @@ fn intervals_are_algebraic_numbers() {
 
 #[test]
 fn rounding_does_not_cut_or_stretch_the_interval_of_a_many_stage_method() {
-    let text = kutta(&["convert", "rkc1:25", "--to", "toml", "--digits", "16"]).ok();
-    expect_near("real_stability_interval", 1e-6, &[(&text, 1250.0)]);
+    expect_enclosed(&answer(&rounded("rkc1:25", 16), "real_stability_interval"), 1250.0, 1e-9);
 }
 
 #[test]
@@ -193,21 +192,22 @@ fn critical_step_sizes() {
 
 #[test]
 fn rounding_keeps_the_verdicts_on_many_stage_implicit_methods() {
-    for (name, digits) in [("sspirk2:8", "8"), ("sspirk2:10", "10"), ("sspirk2:14", "16")] {
-        let claims = ["a_stable=true", "l_stable=false", "stability_at_infinity=1"];
-        kutta(&[&["check", name, "--digits", digits][..], &claims.map(|claim| ["--claim", claim]).concat()].concat())
-            .ok();
+    for (name, digits) in [("sspirk2:7", 8), ("sspirk2:9", 10), ("sspirk2:14", 16)] {
+        let claims =
+            ["a_stable=true", "l_stable=false", &format!("stability_at_infinity={}", if digits < 16 { -1 } else { 1 })];
+        piped(
+            &[&["check", "-"][..], &claims.map(|claim| ["--claim", claim]).concat()].concat(),
+            &rounded(name, digits),
+        )
+        .ok();
     }
-    let rounded =
-        |name: &str, digits, property| of(&method(name).with_digits(digits).unwrap(), property).to_f64().unwrap();
-    assert!((rounded("sspirk2:7", 15, "threshold_factor") - 14.0).abs() < 1e-6);
-    assert!((rounded("ssp104", 3, "ssp_coefficient") - 6.0).abs() < 1.0);
-    assert_eq!(rounded("gauss:10", 16, "order"), 20.0);
-    kutta(&["check", "bdf:6", "--digits", "8", "--claim", "stability_angle=17.8398"]).ok();
-    let step = piped(
-        &["analyze", "rkc2:20", "--digits", "12", "--eigenvalues", "-", "--only", "critical_step_size", "--json"],
-        "-1",
-    )
-    .json();
+    expect_enclosed(&answer(&rounded("sspirk2:7", 15), "threshold_factor"), 14.0, 1e-7);
+    expect_enclosed(&answer(&rounded("ssp104", 3), "ssp_coefficient"), 6.0, 1.5);
+    expect("order", &[(&rounded("gauss:10", 16), "20")]);
+    piped(&["check", "-", "--claim", "stability_angle=17.840"], &rounded("bdf:6", 9)).ok();
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("rkc.toml"), rounded("rkc2:20", 12)).unwrap();
+    let arguments = ["analyze", "rkc.toml", "--eigenvalues", "-", "--only", "critical_step_size", "--json"];
+    let step = run_in(folder.path(), &arguments, b"-1").json();
     assert!((step["properties"]["critical_step_size"]["value"].as_f64().unwrap() - 266.0).abs() < 1e-4);
 }

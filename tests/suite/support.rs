@@ -99,6 +99,20 @@ pub fn expect_reason(name: &str, property: &str, part: &str) {
     assert!(found.reason().is_some_and(|reason| reason.contains(part)), "{property} of {name}: {:?}", found.reason());
 }
 
+/// The text of a file with a built-in method's coefficients, rounded to so many digits.
+pub fn rounded(name: &str, digits: usize) -> String {
+    let code = line(&format!("convert {name} --to python --digits {digits}")).ok();
+    piped(&["convert", "-", "--to", "toml"], &code).ok()
+}
+
+/// Checks that an answer on a rounded table holds `truth`, within a relative `width`.
+#[track_caller]
+pub fn expect_enclosed(found: &Answer, truth: f64, width: f64) {
+    let (value, uncertainty) = (found.to_f64().unwrap_or(f64::NAN), found.uncertainty().unwrap_or(0.0));
+    let (lo, hi) = found.bounds().unwrap_or((value - uncertainty, value + uncertainty));
+    assert!(lo <= truth && truth <= hi && hi - lo <= width * truth, "{found:?} for {truth}");
+}
+
 pub fn q(p: i64, q: i64) -> BigRational {
     BigRational::new(p.into(), q.into())
 }

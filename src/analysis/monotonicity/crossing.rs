@@ -15,6 +15,8 @@ const FIRST_OFFSET: i64 = -24;
 const MULTIPLE_ZERO_REACH: u32 = 10;
 /// The bracket is not narrowed further once this many of its lower ends were points that tell nothing.
 const MOST_BLIND_PROBES: usize = 8;
+/// Bounds that agree to this many bits are narrow.
+const NARROW_BITS: u32 = 8;
 /// How often the search starts again from a failure below its bracket.
 const RESTARTS: usize = 8;
 
@@ -51,7 +53,7 @@ impl Probe {
 
 pub(super) struct Crossing {
     pub(super) threshold: Threshold,
-    /// The margins that are negative at the upper bound.
+    /// The margins that turn negative first.
     pub(super) violated: Vec<usize>,
 }
 
@@ -173,7 +175,10 @@ impl Search<'_> {
                 probe = step_back(&distance)?;
             }
         }
-        Ok(Threshold::Within(probe.r, Some(hi.r.clone())))
+        // Narrow bounds are reported by their middle, which should be where the margins as written vanish.
+        let mirrored = ((&hi.r << 1u32) - width_of_doubt(lo, hi)) - &probe.r;
+        let is_narrow = &hi.r - &probe.r < &hi.r >> NARROW_BITS;
+        Ok(Threshold::Within(probe.r, Some(if is_narrow { mirrored.max(hi.r.clone()) } else { hi.r.clone() })))
     }
 }
 

@@ -12,7 +12,9 @@ use crate::number::{
 
 /// The form of a rounded table is built up to a few errors away from its radius. A weight within this many of its
 /// own errors of zero is one that vanishes there.
-pub(crate) const VANISHING_WEIGHT: i64 = 16;
+pub(crate) const VANISHING_WEIGHT: i64 = 4;
+/// If the bounds on the radius agree to this many bits, a form is built between them, and otherwise at the lower one.
+const NARROW_BITS: u32 = 6;
 
 /// A form with the step ratio that it is built for.
 #[derive(Clone, Debug)]
@@ -62,10 +64,11 @@ pub(crate) fn ratio_for(radius: &Threshold, notes: &mut Vec<String>) -> Decided<
     let exact = match radius {
         Threshold::Exact(radius) => radius.simplified(),
         Threshold::Infinite => return Ok(None),
-        // At the upper bound itself a weight is surely negative.
-        Threshold::Within(lo, Some(hi)) if *lo > 0 => {
-            return Ok(Some(simplest_between(lo, &(hi - ((hi - lo) >> 3u32)))));
+        Threshold::Within(lo, Some(hi)) if radius.is_accurate_to(NARROW_BITS) => {
+            let (middle, reach) = ((lo + hi) >> 1u32, (hi - lo) >> 4u32);
+            return Ok(Some(simplest_between(&(&middle - &reach), &(middle + reach))));
         }
+        Threshold::Within(lo, _) if *lo > 0 => return Ok(Some(lo.clone())),
         Threshold::Within(..) => return Err(Swamped),
     };
     if let Some(r) = exact.as_rational() {

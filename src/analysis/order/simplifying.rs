@@ -59,16 +59,21 @@ impl Extent {
 impl Assumption {
     /// The residuals of the assumption for one `k`, given `cᵏ⁻¹`.
     fn residuals_at<T: Ring>(self, Tableau { a, b }: &Tableau<T>, c: &[T], power: &[T], k: usize) -> Vec<T> {
-        let next = hadamard(power, c);
-        let (left, right) = match self {
-            Self::B => (vec![dot(b, power)], vec![T::one()]),
-            Self::C => (a.applied(power), next),
-            Self::D => {
-                let right = b.iter().zip(&next).map(|(b, c)| b.minus(&b.times(c))).collect();
-                (a.applied_from_left(&hadamard(b, power)), right)
-            }
+        let (next, scaled): (Vec<T>, Vec<T>) =
+            (hadamard(power, c), power.iter().map(|x| x.times(&T::count(k))).collect());
+        // One sum for each, so that a rounded residual is measured against all the terms that cancel in it.
+        let residual = |row: &[T], column: &[T], right: &T| {
+            let minus_one = T::int(-1);
+            T::sum_of_products(row.iter().zip(column).chain([(right, &minus_one)]))
         };
-        left.iter().zip(right).map(|(left, right)| left.times(&T::count(k)).minus(&right)).collect()
+        match self {
+            Self::B => vec![residual(b, &scaled, &T::one())],
+            Self::C => a.rows().iter().zip(&next).map(|(row, right)| residual(row, &scaled, right)).collect(),
+            Self::D => {
+                let row = hadamard(b, &scaled);
+                (0..b.len()).map(|j| residual(&row, &a.column(j), &b[j].minus(&b[j].times(&next[j])))).collect()
+            }
+        }
     }
 
     /// The residuals for `k = 1, …, last`.

@@ -68,10 +68,11 @@ pub(crate) fn as_stability_fault(response: &Response) -> Fault {
 }
 
 /// The numerator of `ψⱼ` (equation 3.4), which comes to `(1 + Σ Rᵢ(z) (z cᵢʲ - j cᵢʲ⁻¹)) / j!`.
-fn psi_numerator(response: &Response, c: &[Number], j: usize) -> Poly<Number> {
-    let factors: Vec<_> = c.iter().map(|c| Poly::linear(-c.power(j - 1) * Number::count(j), c.power(j))).collect();
+pub(crate) fn psi_numerator<T: Field>(response: &Response<T>, c: &[T], j: usize) -> Poly<T> {
+    let factor = |c: &T| Poly::linear(c.power(j - 1).times(&T::count(j)).negated(), c.power(j));
+    let factors: Vec<_> = c.iter().map(factor).collect();
     let sum = &response.denominator + crate::number::dot(&response.numerators, &factors);
-    sum.scaled(&Number::factorial(j).inverse().expect("positive")).snapped()
+    sum.scaled(&T::factorial(j).inverse().expect("positive"))
 }
 
 /// The first `j` with `ψⱼ ≠ 0`. At `z = 0` that is a quadrature error, so `j ≤ 2s + 1`.
