@@ -57,7 +57,7 @@ class Method:
         return self._answers[name]
 
     def status(self, name: str) -> str:
-        """`exact`, `rounded`, `approximate`, `bounded` or `numerical`."""
+        """`exact`, `rounded`, `approximate`, `bounded`, `numerical` or `undecided`."""
         return self.answer(name).status
 
     def properties(self) -> list[str]:

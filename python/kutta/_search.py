@@ -85,7 +85,7 @@ def sweep(
     A row's `status` is that of its weakest answer, or `singular`.
     """
     names = show.split(",") if isinstance(show, str) else list(show)
-    statuses = ["exact", "rounded", "approximate", "bounded", "numerical"]
+    statuses = ["exact", "rounded", "approximate", "bounded", "numerical", "undecided"]
 
     def row(point: dict[str, Any]) -> dict[str, Any]:
         answers = point.get("properties", {})

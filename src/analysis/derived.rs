@@ -60,7 +60,7 @@ pub(super) fn row_sums(analysis: &Analysis) -> Decided<Answer> {
         Scheme::RungeKutta(method) => Ok(analysis.at_precision(simplifying::row_sums(method)?)),
         _ => unreachable!("the table of properties checks the kind"),
     })?;
-    let (Some(false), Scheme::RungeKutta(method), Ok(order)) =
+    let (Some(false), Scheme::RungeKutta(method), Ok(order @ 2..)) =
         (answer.as_bool(), analysis.scheme(), analysis.order().decided())
     else {
         return Ok(answer);

@@ -158,14 +158,14 @@ fn simplest(x: &Number) -> Number {
 }
 
 fn unknowns(table: &Table) -> Vec<Unknown> {
-    let mut by_size: std::collections::BTreeMap<Real, Vec<(Place, bool)>> = Default::default();
-    for place in places(table) {
-        let x = place.get(table);
-        if x.vanishes() != Ok(true) {
-            by_size.entry(x.value.abs()).or_default().push((place, x.value.is_negative()));
-        }
-    }
-    by_size.into_iter().map(|(start, places)| Unknown { start, places }).collect()
+    let mut entries: Vec<(Place, Number)> = places(table).into_iter().map(|place| (place, place.get(table))).collect();
+    entries.retain(|(_, x)| x.vanishes() != Ok(true));
+    entries.sort_by_cached_key(|(_, x)| x.value.abs());
+    let unknown = |equal: &[(Place, Number)]| Unknown {
+        start: equal[0].1.value.abs(),
+        places: equal.iter().map(|(place, x)| (*place, x.value.is_negative())).collect(),
+    };
+    entries.chunk_by(|(_, x), (_, y)| x.value.abs() == y.value.abs()).map(unknown).collect()
 }
 
 fn count(analysis: &Analysis, property: &str) -> Option<usize> {

@@ -118,8 +118,7 @@ impl Rounder {
     /// A decimal of `length` significant digits. One that is long, but shorter than the table's others, is good
     /// only to its own last place, unless it is a simple fraction such as 35/256.
     pub(crate) fn decimal(&self, value: &Rational, length: u32) -> Number {
-        let is_simple =
-            || Rational::from(value.denominator_ref() * value.denominator_ref()) < power_of_ten(length.into());
+        let is_simple = || value.denominator_ref() * value.denominator_ref() < power_of_ten(length.into());
         let is_shorter = (LONG_DECIMAL..self.digits).contains(&length) && !is_simple();
         let own = if is_shorter { power(decimal::exponent(value) + 1 - i64::from(length)) } else { Magnitude::ZERO };
         self.entry(value.clone().into(), own)

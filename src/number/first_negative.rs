@@ -24,13 +24,15 @@ const SEARCH_STEPS: usize = 40;
 /// How often the nodes are laid anew after one of them showed an earlier failure.
 const ROUNDS: usize = 4;
 
+pub(crate) type ValuesAt<'a> = &'a dyn Fn(&Number) -> Vec<Number>;
+
 /// Polynomials that must not be negative.
 pub(crate) struct Margins<'a> {
     pub(crate) polynomials: &'a [Poly<Number>],
     /// The size of the terms that cancel where one of them vanishes.
     pub(crate) scale: &'a Poly<Real>,
     /// Their values at a point, where there is a better way to those than from the coefficients.
-    pub(crate) values: Option<&'a dyn Fn(&Number) -> Vec<Number>>,
+    pub(crate) values: Option<ValuesAt<'a>>,
 }
 
 impl Poly<Number> {

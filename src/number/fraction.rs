@@ -16,7 +16,14 @@ pub(crate) struct RationalFunction<T = Number> {
 impl RationalFunction {
     /// `None` if the denominator vanishes.
     pub(crate) fn new(numerator: &Poly<Number>, denominator: &Poly<Number>) -> Option<Self> {
-        let (mut numerator, mut denominator) = (numerator.snapped(), denominator.snapped());
+        let mut denominator = denominator.snapped();
+        // The value at infinity is a quotient of two terms that can both be tiny, and must be small itself to be zero.
+        let (n, leading) = (denominator.degree(), denominator.leading().value.size());
+        let term = |(power, c): (usize, &Number)| match power == n && n > 0 && leading < c.terms() {
+            true => c.clone().cancelled_from(leading),
+            false => c.clone(),
+        };
+        let mut numerator = numerator.coefficients().iter().enumerate().map(term).collect::<Poly<_>>().snapped();
         let shared_zeros = numerator.valuation().unwrap_or(usize::MAX).min(denominator.valuation()?);
         if numerator.is_zero() {
             return Some(Self::zero());

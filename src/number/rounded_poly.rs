@@ -2,11 +2,16 @@
 
 use malachite_q::Rational;
 
+use super::magnitude::Magnitude;
 use super::poly::Poly;
 use super::real::Real;
 use super::ring::{Field, Ring};
 use super::rounded::{Decided, Number, Swamped, all};
 use super::threshold::Threshold;
+
+/// Near a multiple root a polynomial is tiny over a wide range, so a small remainder is weak evidence of a common
+/// factor. It counts only below 2 to this power of its terms.
+const SHARP_REMAINDER: i64 = -26;
 
 /// A stretch of the positive axis outside which a rounded polynomial is known not to vanish.
 pub(crate) struct RootZone {
@@ -86,7 +91,10 @@ impl Poly<Number> {
         let (mut a, mut b) = (self.trimmed()?, other.trimmed()?);
         while b.degree() > 0 {
             let rest = a.divide(&b).ok_or(Swamped)?.1;
-            let Some(degree) = rest.true_degree()? else { return Ok(b) };
+            let Some(degree) = rest.true_degree()? else {
+                let is_sharp = |c: &Number| c.value.size() <= c.terms() * Magnitude::new(1, SHARP_REMAINDER);
+                return if rest.coefficients().iter().all(is_sharp) { Ok(b) } else { Err(Swamped) };
+            };
             (a, b) = (b, Self::new(rest.coefficients()[..=degree].to_vec()));
         }
         Ok(Self::one())

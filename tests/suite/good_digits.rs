@@ -76,7 +76,11 @@ fn with_slips(template: &Template, place: i32, spelling: Spelling) -> Vec<(Templ
     let slip = |k: usize| {
         let slipped = (parse(parts[k]).unwrap() + q(10, 1).pow(-place)).to_string();
         let part = |i: usize| {
-            if i % 2 == 0 { parts[i].into() } else { format!("{{{}}}", if i == k { &slipped } else { parts[i] }) }
+            if i.is_multiple_of(2) {
+                parts[i].into()
+            } else {
+                format!("{{{}}}", if i == k { &slipped } else { parts[i] })
+            }
         };
         let template = Template((0..parts.len()).map(part).collect());
         let text = template.written(spelling);

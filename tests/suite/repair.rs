@@ -68,9 +68,15 @@ fn short_decimals_are_repaired_at_their_own_length() {
 
 #[test]
 fn what_cannot_be_kept_is_named() {
-    // R touches ±1 inside its interval, which no equation of the repair knows of. A step of 1/√2 allows no fractions.
-    let scaled = Template::of("rkc1:3").0.replace("{1/9}", "{0.1111111111}");
-    let run = piped(&["repair", "-"], &Template(scaled).written(Spelling::Digits(9)));
-    let kept = answer(&run.stdout, "real_stability_interval").to_f64().is_some_and(|x| (x - 18.0).abs() < 1e-5);
-    assert!(run.status == 0 && (kept || run.stderr.contains("real_stability_interval")), "{}", run.stderr);
+    // R = T₃(1 + z/9) touches -1 and 1 inside its interval of 18, which no equation of the repair knows of.
+    let mut named = 0;
+    for node in [2f64, 3.0, 5.0, 7.0].map(|x| x.sqrt() / 10.0) {
+        let last = 4.0 / 729.0 / node;
+        let rows = format!("[[], [{node:.9e}], [{:.9e}, {last:.9e}]]", 4.0 / 27.0 - last);
+        let run = piped(&["repair", "-"], &runge_kutta(&rows, "[0, 0, 1]"));
+        let is_kept = (answer(&run.stdout, "real_stability_interval").to_f64().unwrap() - 18.0).abs() < 1e-5;
+        assert_eq!(run.stderr.contains("could not be kept: real_stability_interval"), !is_kept, "{}", run.stderr);
+        named += usize::from(!is_kept);
+    }
+    assert!(named > 0);
 }

@@ -146,7 +146,13 @@ fn spellings(rng: &mut fastrand::Rng) -> Vec<Spelling> {
 fn the_catalogue() {
     let (mut rng, mut tally) = (fastrand::Rng::with_seed(11), Tally::default());
     for (name, method) in catalogue().into_iter().filter(|(_, method)| method.digits().is_none()) {
-        tally.hold(&name, &method, &Template::of(&name), &spellings(&mut rng), name == "ssp33" || seeds() > 1);
+        tally.hold(
+            &name,
+            &method,
+            &Template::of(&name),
+            &spellings(&mut rng),
+            ["ssp33", "rk44", "sdirk23"].contains(&name.as_str()),
+        );
     }
     tally.judge();
 }
@@ -203,7 +209,6 @@ fn long_and_many_stage_methods() {
     for name in names {
         let (exact, template) = (Analysis::new(&method(name)), Template::of(name));
         let is_quick = |property: &&str| match name.split(':').next() {
-            _ if seeds() > 1 => true,
             Some("ssplm2" | "ab" | "bdf") => ["order", "zero_stable", "ssp_coefficient"].contains(property),
             Some("gauss" | "radau") => *property != "threshold_factor",
             _ => true,
@@ -221,6 +226,19 @@ fn long_and_many_stage_methods() {
         }
     }
     assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_root_near_a_multiple_pole_does_not_cancel_it() {
+    let template = Template(
+        "kind = 'linearly-implicit'\nA = [[], ['({2/3} + {7/11}*z)/(1 - {1}*z)^2']]\n\
+         b = ['({3/2} + {1}*z)/(1 - {1}*z)', '({-1/2} + {-5/6}*z)/(1 - {1}*z)']"
+            .into(),
+    );
+    let mut tally = Tally::default();
+    let spellings = [6, 7, 8, 10].map(Spelling::Stated);
+    tally.hold("the method", &method(&template.written(Spelling::Exact)), &template, &spellings, false);
+    assert!(tally.wrong.is_empty(), "{:#?}", tally.wrong);
 }
 
 #[test]

@@ -33,6 +33,10 @@ impl Locus {
     /// The largest `h` such that the segment from 0 to `h · direction` is stable. The method must be zero-stable.
     pub(super) fn rounded_step(&self, direction: &Complex<Number>) -> Decided<Threshold> {
         let ray = self.ray(direction)?;
+        let starts_stable = self.starts_stable(&ray);
+        if starts_stable == Ok(false) {
+            return Ok(Threshold::zero());
+        }
         let zones = self.zones(&ray)?;
         // The least step at which an unstable stretch may have been missed.
         let mut doubt: Option<Rational> = None;
@@ -47,9 +51,7 @@ impl Locus {
                 _ if start >= end => Err(Swamped),
                 Some(zone) if was_stable && zone.is_single_crossing => Ok(false),
                 Some(_) => self.is_surely_stable_at(&ray, direction, middle(&start, &end)),
-                None => self
-                    .is_surely_stable_at(&ray, direction, middle(&start, &end))
-                    .or_else(|_| self.starts_stable(&ray)),
+                None => starts_stable.or_else(|_| self.is_surely_stable_at(&ray, direction, middle(&start, &end))),
             };
             let lower = before.map_or_else(|| 0.into(), |zone| zone.lo.clone());
             match is_stable {
