@@ -22,6 +22,7 @@ struct Details {
     span: Option<Range<usize>>,
     path: Option<String>,
     excerpt: Option<Excerpt>,
+    is_out_of_budget: bool,
 }
 
 #[derive(Clone)]
@@ -34,6 +35,10 @@ struct Excerpt {
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Self(Box::new(Details { message: message.into(), ..Details::default() }))
+    }
+
+    pub(crate) fn out_of_budget(message: &str) -> Self {
+        Self(Box::new(Details { message: message.into(), is_out_of_budget: true, ..Details::default() }))
     }
 
     /// Points at `span`, unless a more exact place is known already.
@@ -75,6 +80,11 @@ impl Error {
     /// What is wrong, in one line and without the place.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// Whether nothing is wrong with the input, but the [`Budget`](crate::Budget) ran out.
+    pub fn is_out_of_budget(&self) -> bool {
+        self.0.is_out_of_budget
     }
 
     /// The line of the input at which the fault lies, counted from 1.

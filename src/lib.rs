@@ -38,4 +38,5 @@ pub use format::source::load;
 pub use method::{Kind, Method};
 /// Exact fractions, as the interface takes and gives them.
 pub use num_rational::BigRational;
+pub use number::budget::Budget;
 pub use stepper::{Problem, Solution, Term, integrate};

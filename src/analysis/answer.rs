@@ -340,7 +340,7 @@ impl Display for Answer {
 
 /// Nine digits if rounding leaves them intact. Otherwise the digits down to the uncertainty, and that.
 fn with_uncertainty(x: &Number) -> String {
-    if x.is_exact() || x.vanishes() == Ok(true) || x.good_digits(SHOWN_DIGITS + 1) > SHOWN_DIGITS {
+    if x.is_exact() || x.vanishes() == Ok(true) || x.good_digits(SHOWN_DIGITS) == SHOWN_DIGITS {
         return x.brief();
     }
     let (value, digits) = (x.value.approximation(64), x.good_digits(SHOWN_DIGITS) + 1);

@@ -27,7 +27,7 @@ use stability::spectrum::Spectrum;
 
 use crate::error::{Result, error};
 use crate::method::{Method, Precision, Reduction, Scheme, ShuOsher};
-use crate::number::{Decided, Number, Poly, RationalFunction};
+use crate::number::{Decided, Number, Poly, RationalFunction, budget};
 
 /// A method inside another, whose properties carry a prefix: `embedded_order`, `implicit_l_stable`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +110,10 @@ impl Analysis {
     /// `b_hat`, gives an answer without a value. A name that is no property at all is an error.
     pub fn property(&self, name: &str) -> Result<Answer> {
         let property = Self::lookup(name)?;
+        budget::attempt(|| self.answer(name, property)).unwrap_or_else(|_| Ok(Answer::undecided(budget::cause())))
+    }
+
+    fn answer(&self, name: &str, property: &Property) -> Result<Answer> {
         if let Some((part, rest)) = Part::split(name) {
             let absent = if part == Part::Embedded { "the method has no b_hat" } else { "the method is not additive" };
             let mut answer = self.part(part).map_or_else(|| Ok(Answer::missing(absent)), |part| part.property(rest))?;

@@ -18,7 +18,7 @@ use crate::analysis::{Analysis, Part};
 use crate::error::{Result, error};
 use crate::method::{Method, Precision, Scheme, Table, Tableau};
 use crate::number::rational::{power_of_two, simplest_between};
-use crate::number::{Ball, Field, Number, Rational, Real, Ring, Signed, Swamped, decimal, newton};
+use crate::number::{Ball, Field, Number, Rational, Real, Ring, Signed, Swamped, budget, decimal, newton};
 
 pub(crate) const DEFAULT_DIGITS: u32 = 40;
 /// All conditions up to order 12.
@@ -308,6 +308,7 @@ impl<'a> Equations<'a> {
     fn jacobian(&self, x: &[f64]) -> DMatrix<f64> {
         let scales: Vec<f64> = self.scales.iter().map(crate::number::rational::to_f64).collect();
         let column = |k: usize| {
+            budget::check();
             let h = DIFFERENCE_STEP * x[k].abs().max(SMALL_ENTRY);
             let at = |shift: f64| {
                 let mut moved = x.to_vec();

@@ -11,7 +11,7 @@ use super::place::{Place, places};
 use crate::format::toml_writer::entry_text;
 use crate::method::{Method, Precision, Scheme, Table};
 use crate::number::rational::{from_f64, power_of_ten, simplest_between, to_f64};
-use crate::number::{Ball, Field, Magnitude, Number, Rational, Real, Ring, Signed, decimal, dot};
+use crate::number::{Ball, Field, Magnitude, Number, Rational, Real, Ring, Signed, budget, decimal, dot};
 
 /// Conditions of so many orders beyond the first that fails tell the entries apart, up to a cost.
 const FURTHER_ORDERS: usize = 3;
@@ -151,13 +151,13 @@ impl<'a> Search<'a> {
     fn suspects(&self) -> Vec<(Suspect, Method)> {
         let entries: Vec<Place> =
             places(&self.method.table).into_iter().filter(|&place| !self.is_shape(place)).collect();
-        let mut fits: Vec<Fit> = entries.into_par_iter().filter_map(|place| self.fit(place)).collect();
+        let mut fits: Vec<Fit> = entries.into_par_iter().filter_map(budget::shared(|place| self.fit(place))).collect();
         fits.sort_by(|first, second| first.left.total_cmp(&second.left));
         // Among equally good fits, an entry that was typed is likelier than a zero.
         let good = fits.first().map_or(0.0, |best| 4.0 * best.left + self.noise + FLOAT_RESIDUAL);
         fits.sort_by_key(|fit| (fit.left > good, fit.left <= good && fit.place.get(&self.floats) == 0.0));
         fits.truncate(if self.goals.leave_claims_out { CANDIDATES_FOR_OTHER_CLAIMS } else { CANDIDATES });
-        fits.into_par_iter().filter_map(|fit| self.confirm(&fit)).collect()
+        fits.into_par_iter().filter_map(budget::shared(|fit| self.confirm(&fit))).collect()
     }
 
     /// A zero above the diagonal of a triangular matrix was never typed.

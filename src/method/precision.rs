@@ -1,7 +1,7 @@
 //! How far a table's entries may be from those of the method that it stands for.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use super::table::Table;
 use crate::error::{Result, error};
@@ -133,7 +133,7 @@ impl Rounder {
             let entry = build(value.abs(), error);
             if self.has_noise { entry.cancelled_from(Magnitude::one()) } else { entry }
         };
-        let mut entries = self.entries.lock().expect("no panic while rounding");
+        let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = entries.entry((value.abs(), error)).or_insert_with(new);
         if value.is_negative() { entry.negated() } else { entry.clone() }
     }

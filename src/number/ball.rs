@@ -7,6 +7,7 @@ use malachite_base::num::logic::traits::SignificantBits;
 use malachite_nz::integer::Integer;
 use malachite_q::Rational;
 
+use super::budget;
 use super::magnitude::Magnitude;
 use super::rational;
 use super::ring::{Field, Ring, Signed, operators};
@@ -44,6 +45,7 @@ impl Ball {
     }
 
     fn cut(mut mantissa: Integer, mut exponent: i64, mut radius: Magnitude, precision: u64) -> Self {
+        budget::spend(4 + precision / 32);
         let excess = mantissa.significant_bits().saturating_sub(precision);
         if excess > 0 {
             mantissa >>= excess;

@@ -145,6 +145,7 @@ fn size_of(linear: &[(Symbol, f64)], exponent: i64) -> Magnitude {
 
 /// `sum = x + factor · y`.
 fn add_multiple(x: &[(Symbol, f64)], factor: f64, y: &[(Symbol, f64)], sum: &mut Vec<(Symbol, f64)>) {
+    super::budget::spend((x.len() + y.len()) as u64);
     sum.clear();
     sum.reserve(x.len().max(y.len()) + 1);
     let (mut i, mut j) = (0, 0);

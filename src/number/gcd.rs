@@ -99,6 +99,7 @@ pub(super) fn divides(divisor: &Poly<Integer>, p: &Poly<Integer>) -> bool {
     let (n, leading) = (divisor.degree(), divisor.leading());
     let mut rest = p.coefficients().to_vec();
     while rest.len() > n {
+        super::budget::check();
         let (quotient, remainder) = rest.pop().expect("not empty").div_rem(&leading);
         if remainder != 0 {
             return false;
@@ -124,6 +125,7 @@ fn coprime_modulo_prime(a: &Poly<Integer>, b: &Poly<Integer>) -> bool {
     }
     while let Some(&leading) = b.last() {
         while a.len() >= b.len() {
+            super::budget::spend(a.len() as u64);
             let (top, start) = (a[a.len() - 1], a.len() - b.len());
             a.iter_mut().for_each(|x| *x = times(*x, leading));
             for (x, y) in a[start..].iter_mut().zip(&b) {

@@ -1,7 +1,7 @@
 //! The irrational numbers from which all others are built: isolated roots of polynomials.
 
 use std::cmp::Ordering;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use malachite_q::Rational;
 
@@ -54,7 +54,8 @@ impl Generator {
     }
 
     pub(super) fn enclosure(&self, bits: u64) -> Ball {
-        let (interval, ball) = &mut *self.narrowest.lock().expect("no panic while refining");
+        // A budget can end a refinement, which leaves a valid interval behind.
+        let (interval, ball) = &mut *self.narrowest.lock().unwrap_or_else(PoisonError::into_inner);
         if !ball.is_accurate_to(bits) {
             narrow(&self.polynomial, interval, bits + 2);
             *ball = Ball::between(&interval.0, &interval.1, bits + 8);

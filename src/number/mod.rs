@@ -5,6 +5,7 @@
 
 pub(crate) mod angle;
 mod ball;
+pub(crate) mod budget;
 mod complex;
 mod complex_roots;
 pub(crate) mod decimal;

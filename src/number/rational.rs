@@ -88,6 +88,7 @@ pub(crate) fn sum_of_products<'a>(pairs: impl Iterator<Item = (&'a Rational, &'a
     for (x, y) in pairs.filter(|(x, y)| **x != 0 && **y != 0) {
         let mut term = x.numerator_ref() * y.numerator_ref();
         let denominator = x.denominator_ref() * y.denominator_ref();
+        super::budget::spend(4 + term.significant_bits() / 16);
         if denominator != common {
             let shared = (&common).gcd(&denominator);
             term *= (&common).div_exact(&shared);

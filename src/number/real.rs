@@ -12,6 +12,7 @@ use malachite_nz::integer::Integer;
 use malachite_q::Rational;
 
 use super::ball::Ball;
+use super::budget;
 use super::generator::Generator;
 use super::magnitude::Magnitude;
 use super::poly::Poly;
@@ -39,6 +40,8 @@ struct Algebraic {
 }
 
 const STORED_BITS: u64 = 62;
+/// What an operation on fractions costs however short they are, in units of a budget.
+const OPERATION_WORK: u64 = 8;
 
 impl Real {
     pub(super) fn generated_by(generator: &Arc<Generator>) -> Self {
@@ -275,7 +278,9 @@ impl Signed for Real {
 operators!(Real);
 
 impl From<Rational> for Real {
+    /// Every exact operation ends here, so this is where its work is counted.
     fn from(q: Rational) -> Self {
+        budget::spend(OPERATION_WORK + rational::height(&q) / 8);
         Self(Repr::Rational(q))
     }
 }

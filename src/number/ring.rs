@@ -147,6 +147,7 @@ impl Ring for Integer {
         *self == 0
     }
     fn plus(&self, other: &Self) -> Self {
+        super::budget::spend(2 + self.unsigned_abs_ref().limb_count());
         self + other
     }
     fn minus(&self, other: &Self) -> Self {

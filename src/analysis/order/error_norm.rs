@@ -7,7 +7,7 @@ use super::enclosed::Enclosed;
 use super::trees::TreeId;
 use super::weights::{Conditions, Weights};
 use crate::analysis::answer::{Answer, Value};
-use crate::number::{Ball, Field, Number, Real, Ring};
+use crate::number::{Ball, Field, Number, Real, Ring, budget};
 
 /// Up to this many trees times the squares of stages and field degree, a norm is computed exactly.
 const EXACT_WORK: usize = 400_000;
@@ -57,7 +57,7 @@ impl SquaredNorm {
             // Fixed chunks keep the sum the same for any number of threads.
             let partial: Vec<Ball> = ids
                 .par_chunks(512)
-                .map(|ids| ids.iter().map(tau).fold(Ball::zero(), |sum, x| sum + x.power(2)))
+                .map(budget::shared(|ids: &[TreeId]| ids.iter().map(tau).fold(Ball::zero(), |sum, x| sum + x.power(2))))
                 .collect();
             Number::from(&Ball::sum(&partial))
         };

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use crate::analysis::answer::{Answer, Status, Value};
 use crate::method::Precision;
 use crate::number::rational::power_of_ten;
-use crate::number::{Decided, Magnitude, Number, Real, Ring, Swamped};
+use crate::number::{Decided, Magnitude, Number, Real, Ring, Swamped, budget};
 
 /// A residual from `10^(-digits/2)` on is a failure, where no table counts as having more digits than this.
 const TOLERANCE_DIGITS: u32 = 20;
@@ -147,7 +147,8 @@ impl Findings {
 }
 
 /// The sum of what `check` finds on each of `count` conditions, or the first on which it gives `None`.
-fn scan(count: usize, check: impl Fn(usize) -> Option<Findings> + Sync) -> Result<Findings, usize> {
+fn scan(count: usize, check: impl Fn(usize) -> Option<Findings> + Sync + Send) -> Result<Findings, usize> {
+    let check = budget::shared(check);
     let add = |sum: Findings, index: usize| check(index).map(|findings| sum.and(findings)).ok_or(index);
     let (mut total, mut start, mut size) = (Findings::default(), 0, FIRST_BATCH);
     while start < count {

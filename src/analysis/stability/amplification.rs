@@ -4,7 +4,7 @@
 //! arithmetic bound the functions to second order, so only a few squares survive each halving.
 
 use crate::number::rational::{from_f64, power_of_two};
-use crate::number::{Ball, Complex, Field, Interval, Number, Poly, Ring};
+use crate::number::{Ball, Complex, Field, Interval, Number, Poly, Ring, budget};
 
 /// Relative widths of the enclosure, tried from the coarsest for as long as the budget lasts.
 const TOLERANCES: [f64; 4] = [1e-1, 1e-3, 1e-6, 1e-9];
@@ -157,6 +157,7 @@ impl Search {
         // Beyond this the centres would no longer be exact floats.
         (half_width > 1e-14 * centre.abs()).then_some(())?;
         self.budget = self.budget.checked_sub(parent.polynomials.len() * self.cost)?;
+        budget::spend((parent.polynomials.len() * self.cost) as u64);
         let moved = |p: &Taylor| {
             p.shifted(&offset.map(|&x| Interval::point(x))).stretched(&Complex::real(Interval::point(0.5)))
         };
