@@ -59,7 +59,12 @@ impl Subject<'_> {
     pub(super) fn reading(self, written: &Scheme) -> Reading {
         let (table, precision) = (&self.method.table, self.method.precision);
         let rule = Rule::of(precision);
-        let as_shown = |order, scheme| Reading { order, scheme, digits: precision.digits(), is_coarser: false };
+        let as_shown = |order, scheme| Reading {
+            order,
+            scheme,
+            digits: precision.digits().map(|shown| table.digits_to_state(shown)),
+            is_coarser: false,
+        };
         let Some(shown) = precision.shown() else { return as_shown(order(written, &rule), written.clone()) };
 
         if let Some(scheme) = precision.digits().and_then(|digits| self.scheme_of(&table.as_printed(digits)?)) {
@@ -95,7 +100,12 @@ impl Subject<'_> {
             return as_shown(order, written.clone());
         }
         let scheme = self.scheme_of(&table.rounded(good)).unwrap_or_else(|| written.clone());
-        Reading { order, scheme, digits: Some(good), is_coarser: good < shown }
+        Reading {
+            order,
+            scheme,
+            digits: Some(if good < shown { good } else { table.digits_to_state(good) }),
+            is_coarser: good < shown,
+        }
     }
 }
 

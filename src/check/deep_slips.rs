@@ -14,6 +14,8 @@ use crate::method::{Family, Method, Precision, Table};
 use crate::number::rational::{from_f64, power_of_ten};
 use crate::number::{MOST_SYMBOLS, Magnitude, Number, Real, Ring, Symbol, decimal};
 
+/// Whoever states fewer digits than this has allowed for such slips.
+const FEWEST_STATED_DIGITS: u32 = 15;
 /// Conditions times entries that are looked at.
 const WORK: usize = 30_000;
 /// A correction that gains this factor, beyond the entry's own last place, is a slip at any depth.
@@ -39,7 +41,10 @@ struct Correction {
 
 /// The entries that alone explain why a table that passes has fewer good digits than it shows, the likeliest first.
 pub(super) fn search(method: &Method, family: &Family, goals: &Goals) -> Vec<Suspect> {
-    let Some(shown) = method.precision.shown() else { return Vec::new() };
+    let shown = match method.precision {
+        Precision::Exact | Precision::Stated(..FEWEST_STATED_DIGITS) => return Vec::new(),
+        Precision::Stated(shown) | Precision::Inferred(shown) | Precision::LongFractions(shown) => shown,
+    };
     let places: Vec<Place> =
         places(&method.table).into_iter().filter(|place| !place.get(&method.table).value.is_zero()).collect();
     let is_doubles = matches!(method.precision, Precision::Inferred(_))
@@ -90,9 +95,10 @@ pub(super) fn search(method: &Method, family: &Family, goals: &Goals) -> Vec<Sus
     slips.iter().filter_map(|slip| confirmed(slip, method, &table, goals, largest)).take(3).collect()
 }
 
-/// The residuals of the goals, and the weights of `uₙ` in a Shu–Osher form that is meant to have none.
+/// The residuals of the goals, and the weights of `uₙ` by which a form would be inconsistent as it is coded.
 fn residuals(table: &Table, goals: &Goals) -> Option<Vec<Number>> {
     let mut residuals = residuals_of(&goals.equalities, table, WORK)?;
+    residuals.extend(residuals_of(&[Equality::all(&[], Quantity::RegisterDefects)], table, WORK)?);
     let start_weights = residuals_of(&[Equality::all(&[], Quantity::StartWeights)], table, WORK)?;
     if start_weights.iter().all(|weight| weight.value.to_f64().abs() < FOLDED_ROWS) {
         residuals.extend(start_weights);

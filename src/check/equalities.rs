@@ -29,6 +29,8 @@ pub(super) enum Quantity {
     RowSums,
     /// The weights `v` of a Shu–Osher form.
     StartWeights,
+    /// The weights of `uₙ` in the stages of a low-storage form, less 1.
+    RegisterDefects,
     /// The coefficients of `P` and of `Q` in `R = P/Q`, before any factor cancels.
     Numerator,
     Denominator,
@@ -129,6 +131,7 @@ impl Quantity {
             (Self::StartWeights, Scheme::RungeKutta(method)) => {
                 method.shu_osher.iter().flat_map(|form| form.start_weights().split_off(1)).collect()
             }
+            (Self::RegisterDefects, Scheme::RungeKutta(method)) => method.register_defects.clone(),
             (Self::EPolynomial, Scheme::Multistep(method)) => {
                 // ρ(ζ) σ(1/ζ) + ρ(1/ζ) σ(ζ), which vanishes for a symmetric method.
                 let (k, rho, sigma) = (method.steps(), method.rho(), method.sigma());

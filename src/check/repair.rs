@@ -188,7 +188,7 @@ fn orders(path: &[Part], part: &Analysis) -> Vec<Equality> {
 /// Whatever else vanishes within rounding in one part.
 fn vanishing_members(path: &[Part], part: &Analysis) -> Vec<Equality> {
     use Quantity::*;
-    let mut quantities = vec![StartWeights, DiagonalDifferences, LastRowDifferences];
+    let mut quantities = vec![StartWeights, RegisterDefects, DiagonalDifferences, LastRowDifferences];
     if part.written.size() <= STRUCTURED_STAGES {
         quantities.extend([
             Numerator,

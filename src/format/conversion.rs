@@ -11,6 +11,8 @@ use crate::error::Result;
 use crate::method::{Array, Layout, Method, Precision, Scheme, Table};
 use crate::number::{Number, Real, Swamped, decimal};
 
+/// No change of form costs more digits than this.
+const MOST_DIGITS_LOST: u32 = 8;
 /// The claims that depend on how a method is written.
 const OF_THE_FORM: [&str; 4] =
     ["positivity_factor", "internal_stability_polynomials", "internal_amplification", "ssp_coefficient_as_written"];
@@ -62,11 +64,27 @@ fn derived(method: &Method, table: Table, digits: Option<u32>) -> Result<Method>
         ))
         .into(),
     };
-    let result = method.with_table(table.map(shorten), Precision::Stated(digits))?;
-    match (Analysis::new(method).good_digits(), Analysis::new(&result).good_digits()) {
-        (None, Some(fewer)) => result.with_digits(fewer),
-        _ => Ok(result),
+    let (table, before) = (table.map(shorten), Analysis::new(method));
+    let holds = |analysis: &Analysis, name: &str| {
+        let answer = analysis.property(name).ok().filter(|answer| answer.digits.is_none())?;
+        answer.as_bool().map(f64::from).or(answer.to_f64())
+    };
+    let survives = |result: &Method| {
+        let after = Analysis::new(result);
+        let has_it = |name: &&str| *name == "order" || table.get("b_hat").or(table.get("c")).is_some();
+        ["order", "embedded_order", "row_sums"]
+            .into_iter()
+            .filter(has_it)
+            .all(|name| holds(&after, name) >= holds(&before, name))
+    };
+    let most = method.table.digits_to_state(digits);
+    for digits in (most.saturating_sub(MOST_DIGITS_LOST).max(2)..=most).rev() {
+        let result = method.with_table(table.clone(), Precision::Stated(digits))?;
+        if survives(&result) {
+            return Ok(result);
+        }
     }
+    method.with_table(table, Precision::Stated(most))
 }
 
 pub(crate) fn to_toml(method: &Method, claims: &[Claim]) -> Result<String> {

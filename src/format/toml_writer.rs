@@ -56,7 +56,7 @@ pub(crate) fn write(method: &Method, comments: &[String], claims: &[Claim]) -> S
     }
     text += &format!("format = {FORMAT}\nname = {}\nkind = \"{}\"\n", quoted(&method.name), method.kind());
     text.extend(method.source.iter().map(|source| format!("source = {}\n", quoted(source))));
-    text.extend(method.digits().map(|digits| format!("digits = {digits}\n")));
+    text.extend(method.digits().map(|digits| format!("digits = {}\n", method.table.digits_to_state(digits))));
     let table = &method.table;
     let functions = table.functions.iter().map(|array| array.map(|f| f.written_in(table.variable())));
     let numbers = table.arrays.iter().map(|array| array.map(|x| entry_text(x, method.digits())));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::precision::Rounder;
+use super::precision::{Rounder, is_whole_number};
 use crate::error::{Error, Result, error};
 use crate::limits;
 use crate::number::{Field, Multivariate, Number, Poly, Rational, RationalFunction, Real, Ring, Signed, Symbolic};
@@ -240,7 +240,7 @@ impl<T: Scalar> Scope<T> {
         };
         match node {
             Node::Integer(value) => exact(value.clone().into()),
-            Node::Decimal(value, length) => match self.rounder().filter(|_| *value.denominator_ref() != 1) {
+            Node::Decimal(value, length) => match self.rounder().filter(|_| !is_whole_number(value, *length)) {
                 Some(rounder) => Ok(Term::Constant(rounder.decimal(value, *length))),
                 None => exact(value.clone().into()),
             },

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::expression::{Expression, Node, Scalar, Scope, Term, check_field_degree};
-use super::precision::{DOUBLE_DIGITS, LONG_DECIMAL, Rounder, long_fraction_digits};
+use super::precision::{DOUBLE_DIGITS, LONG_DECIMAL, Rounder, is_whole_number, last_place, long_fraction_digits};
 use super::table::{Layout, Table};
 use super::{Method, Precision};
 use crate::error::{Result, error};
-use crate::number::{Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring, Symbolic, decimal};
+use crate::number::{Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring, Symbolic};
 
 /// A decimal of fewer digits is never taken for a rounded one.
 const SHORT_DECIMAL: u32 = 3;
@@ -44,9 +44,14 @@ impl Family {
     /// The stated precision, or else the median number of digits among the long decimals.
     pub(crate) fn precision(&self) -> Precision {
         self.digits.unwrap_or_else(|| {
-            let lengths = self.decimals().into_iter().map(|(_, length)| length);
-            median(lengths.filter(|&length| length >= LONG_DECIMAL).collect())
-                .map_or(Precision::Exact, Precision::Inferred)
+            let decimals = self.decimals();
+            let lengths = decimals.iter().map(|(_, length)| *length).filter(|&length| length >= LONG_DECIMAL);
+            let Some(shown) = median(lengths.collect()) else { return Precision::Exact };
+            // With a fixed number of places, large entries have more digits than those below 1 are good to.
+            let finest = decimals.iter().map(|(value, length)| last_place(value, *length)).min().unwrap_or(0);
+            let ends_there = |(value, length): &(&Rational, u32)| **value < 1 && last_place(value, *length) == finest;
+            let places = if decimals.iter().any(ends_there) { (1 - finest) as u32 } else { shown };
+            Precision::Inferred(shown.min(places))
         })
     }
 
@@ -55,7 +60,7 @@ impl Family {
         let mut decimals = Vec::new();
         for expression in self.expressions() {
             expression.visit(false, &mut |part| match &part.node {
-                Node::Decimal(value, length) if *value.denominator_ref() != 1 => decimals.push((value, *length)),
+                Node::Decimal(value, length) if !is_whole_number(value, *length) => decimals.push((value, *length)),
                 _ => {}
             });
         }
@@ -80,8 +85,8 @@ impl Family {
         let (mut coarsest, mut pending, mut seen) = (None, vec![entry], HashSet::new());
         while let Some(expression) = pending.pop() {
             expression.visit(false, &mut |part| match &part.node {
-                Node::Decimal(value, length) if *value.denominator_ref() != 1 => {
-                    coarsest = coarsest.max(Some(decimal::exponent(value) + 1 - i64::from(*length)));
+                Node::Decimal(value, length) if !is_whole_number(value, *length) => {
+                    coarsest = coarsest.max(Some(last_place(value, *length)));
                 }
                 Node::Name(name) if seen.insert(name) => {
                     pending.extend(
@@ -239,7 +244,7 @@ impl Family {
     fn is_fraction(&self, entry: &Expression) -> bool {
         let mut is_fraction = true;
         entry.visit(false, &mut |part| match &part.node {
-            Node::Decimal(value, _) => is_fraction &= *value.denominator_ref() == 1,
+            Node::Decimal(value, length) => is_fraction &= is_whole_number(value, *length),
             Node::Name(_) => is_fraction &= self.parameters.is_empty() && self.definitions_are_fractions(),
             _ => {}
         });

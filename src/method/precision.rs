@@ -7,7 +7,9 @@ use super::table::Table;
 use crate::error::{Result, error};
 use crate::limits;
 use crate::number::rational::{from_f64, power_of_ten, to_f64};
-use crate::number::{Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring, Signed, decimal};
+use crate::number::{
+    Magnitude, Number, Poly, Rational, RationalFunction, Real, Ring, Signed, decimal, is_small_beside,
+};
 
 /// Decimals with fewer significant digits say nothing about a table's precision.
 pub(crate) const LONG_DECIMAL: u32 = 8;
@@ -21,8 +23,8 @@ const ENOUGH_DIGITS: u32 = 13;
 const SPARE_DIGITS: u32 = 2;
 /// Tables of at most this many digits were rounded for print, so each entry is good to its own last place.
 const PRINTED_DIGITS: u32 = 9;
-/// From this precision on, an entry below it is what a computation left of a zero.
-const NOISE_FROM_DIGITS: u32 = 12;
+/// An entry below the table's precision, and below 10 to this power, is what a computation left of a zero.
+const NOISE: i64 = -14;
 /// Beside larger entries than this, a tiny one is rather a matter of scale.
 const NOISE_BESIDE: i64 = 1_000_000;
 /// Distinct entries times stages squared, up to which the error of each entry is followed: about 300 MB.
@@ -70,6 +72,17 @@ impl Precision {
     }
 }
 
+/// The power of ten of the last digit of a decimal with `length` significant digits.
+pub(crate) fn last_place(value: &Rational, length: u32) -> i64 {
+    decimal::exponent(value) + 1 - i64::from(length)
+}
+
+/// Whether a decimal is an integer in the spelling of floats, as `1980825.0` is and `1.0000000` is not.
+pub(crate) fn is_whole_number(value: &Rational, length: u32) -> bool {
+    *value.denominator_ref() == 1
+        && (*value == 0 || length < LONG_DECIMAL || (-1..=0).contains(&last_place(value, length)))
+}
+
 /// The digits of numerator and denominator together, if `x` is a fraction that may be an approximation.
 pub(crate) fn long_fraction_digits(x: &Real) -> Option<u32> {
     let q = x.as_rational().filter(|q| *q.denominator_ref() >= LONG_DENOMINATOR)?;
@@ -100,7 +113,7 @@ impl Rounder {
         Self {
             digits,
             follows_entries: can_follow(sizes.len(), size),
-            has_noise: digits >= NOISE_FROM_DIGITS && sizes.last() <= Some(&Magnitude::int(NOISE_BESIDE)),
+            has_noise: sizes.last() <= Some(&Magnitude::int(NOISE_BESIDE)),
             entries: Mutex::default(),
         }
     }
@@ -120,7 +133,7 @@ impl Rounder {
     pub(crate) fn decimal(&self, value: &Rational, length: u32) -> Number {
         let is_simple = || value.denominator_ref() * value.denominator_ref() < power_of_ten(length.into());
         let is_shorter = (LONG_DECIMAL..self.digits).contains(&length) && !is_simple();
-        let own = if is_shorter { power(decimal::exponent(value) + 1 - i64::from(length)) } else { Magnitude::ZERO };
+        let own = if is_shorter { power(last_place(value, length)) } else { Magnitude::ZERO };
         self.entry(value.clone().into(), own)
     }
 
@@ -131,8 +144,12 @@ impl Rounder {
         let new = || {
             let build = if self.follows_entries { Number::within } else { Number::roughly_within };
             let entry = build(value.abs(), error);
-            if self.has_noise { entry.cancelled_from(Magnitude::one()) } else { entry }
+            if self.has_noise && value.size() < power(NOISE) { entry.cancelled_from(Magnitude::one()) } else { entry }
         };
+        // That two entries are equal is an assumption like any other, made only if their errors are small.
+        if !is_small_beside(error, Magnitude::one()) {
+            return if value.is_negative() { new().negated() } else { new() };
+        }
         let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = entries.entry((value.abs(), error)).or_insert_with(new);
         if value.is_negative() { entry.negated() } else { entry.clone() }
@@ -152,6 +169,15 @@ impl Table {
     pub(crate) fn rounded(&self, digits: u32) -> Self {
         let rounder = Rounder::for_table(digits, self);
         self.with_errors(|x| rounder.entry(x.value.clone(), x.error()))
+    }
+
+    /// The most digits, up to `shown`, that can be stated without making an entry much more precise than it is.
+    pub(crate) fn digits_to_state(&self, shown: u32) -> u32 {
+        let relative_error = |x: &Number| x.error().over(x.value.size().max(Magnitude::one()));
+        let largest = self.coefficients().map(relative_error).max().unwrap_or(Magnitude::ZERO);
+        // A sum of a few decimals has the errors of all, though they rarely add up.
+        let suffices = |&digits: &u32| largest <= power(1 - i64::from(digits)) * Magnitude::int(5);
+        (2..=shown).rev().find(suffices).unwrap_or(2)
     }
 
     /// Whether the table is small enough to follow the errors of so many entries each on its own.

@@ -28,19 +28,25 @@ pub(crate) struct RungeKutta<T = Number> {
     /// The weights `bᵢ(θ)` of the continuous extension.
     pub(crate) b_dense: Option<Vec<Poly<T>>>,
     pub(crate) shu_osher: Option<ShuOsher<T>>,
+    /// By how much the weight of `uₙ` in each stage of a low-storage form misses 1. The tableau takes it as 1.
+    pub(crate) register_defects: Vec<T>,
 }
 
 impl<T: Field> RungeKutta<T> {
     fn of(table: &Table<T>, section: &str) -> Result<Self> {
         let key = |name: &str| format!("{section}{name}");
-        let mut shu_osher = None;
+        let (mut shu_osher, mut register_defects) = (None, Vec::new());
         let tableau = match table.layout {
             Layout::ShuOsher => {
                 let form = shu_osher.insert(ShuOsher { alpha: table.matrix("alpha"), beta: table.matrix("beta") });
                 form.tableau().ok_or_else(|| error!("I - alpha is singular, so the stages are not determined"))?
             }
             Layout::Butcher | Layout::Additive => Tableau { a: table.matrix(&key("A")), b: table.vector(&key("b")) },
-            _ => low_storage::unfold(table).0,
+            _ => {
+                let (tableau, weights) = low_storage::unfold(table);
+                register_defects = weights.iter().map(|weight| weight.minus(&T::one())).collect();
+                tableau
+            }
         };
         let b_dense = table
             .function(&key("b_dense"))
@@ -49,7 +55,7 @@ impl<T: Field> RungeKutta<T> {
             Some(errors) => Some(tableau.b.iter().zip(&errors).map(|(b, error)| b.minus(error)).collect()),
             None => table.optional(&key("b_hat")),
         };
-        Ok(Self { tableau, c: table.optional(&key("c")), b_hat, b_dense, shu_osher })
+        Ok(Self { tableau, c: table.optional(&key("c")), b_hat, b_dense, shu_osher, register_defects })
     }
 
     /// The times of the stages: `c` if it is given, otherwise the row sums.
@@ -107,7 +113,14 @@ impl<T: Field> Scheme<T> {
     pub(crate) fn embedded(&self) -> Option<Self> {
         let swap = |method: &RungeKutta<T>| {
             let tableau = method.tableau.with_weights(method.b_hat.as_ref()?);
-            Some(RungeKutta { tableau, c: method.c.clone(), b_hat: None, b_dense: None, shu_osher: None })
+            Some(RungeKutta {
+                tableau,
+                c: method.c.clone(),
+                b_hat: None,
+                b_dense: None,
+                shu_osher: None,
+                register_defects: Vec::new(),
+            })
         };
         Some(match self {
             Self::RungeKutta(method) => Self::RungeKutta(swap(method)?),

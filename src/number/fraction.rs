@@ -19,9 +19,8 @@ impl RationalFunction {
         let mut denominator = denominator.snapped();
         // The value at infinity is a quotient of two terms that can both be tiny, and must be small itself to be zero.
         let (n, leading) = (denominator.degree(), denominator.leading().value.size());
-        let term = |(power, c): (usize, &Number)| match power == n && n > 0 && leading < c.terms() {
-            true => c.clone().cancelled_from(leading),
-            false => c.clone(),
+        let term = |(power, c): (usize, &Number)| {
+            if power == n && n > 0 { c.clone().measured_against(leading) } else { c.clone() }
         };
         let mut numerator = numerator.coefficients().iter().enumerate().map(term).collect::<Poly<_>>().snapped();
         let shared_zeros = numerator.valuation().unwrap_or(usize::MAX).min(denominator.valuation()?);

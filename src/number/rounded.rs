@@ -123,6 +123,11 @@ impl Number {
         Self { value: self.value, rounding: Some(Arc::new(Rounding { deviation, terms })) }
     }
 
+    /// The same number, to be taken for zero only if its error is small beside `scale` too.
+    pub(crate) fn measured_against(self, scale: Magnitude) -> Self {
+        if scale < self.terms() { self.cancelled_from(scale) } else { self }
+    }
+
     /// The result of an operation. Digits far below the error are cut off, so that values stay short.
     fn computed(mut value: Real, mut deviation: Deviation, mut terms: Magnitude) -> Self {
         if deviation.bound().is_zero() {

@@ -92,12 +92,24 @@ impl Poly<Number> {
         while b.degree() > 0 {
             let rest = a.divide(&b).ok_or(Swamped)?.1;
             let Some(degree) = rest.true_degree()? else {
-                let is_sharp = |c: &Number| c.value.size() <= c.terms() * Magnitude::new(1, SHARP_REMAINDER);
-                return if rest.coefficients().iter().all(is_sharp) { Ok(b) } else { Err(Swamped) };
+                // A tiny leading term inflates the terms of all later remainders, so only the inputs can confirm it.
+                return if self.is_sharply_divided_by(&b) && other.is_sharply_divided_by(&b) {
+                    Ok(b)
+                } else {
+                    Err(Swamped)
+                };
             };
             (a, b) = (b, Self::new(rest.coefficients()[..=degree].to_vec()));
         }
         Ok(Self::one())
+    }
+
+    fn is_sharply_divided_by(&self, factor: &Self) -> bool {
+        let (Ok(p), Some(zeros)) = (self.trimmed(), factor.valuation()) else { return false };
+        let Ok(quotient) = p.lowered(zeros).without_factor(&factor.lowered(zeros)) else { return false };
+        let is_sharp =
+            |c: &Number| c.vanishes() == Ok(true) && c.value.size() <= c.terms() * Magnitude::new(1, SHARP_REMAINDER);
+        quotient.leading().is_clear_of_zero() && (p - quotient * factor).coefficients().iter().all(is_sharp)
     }
 
     /// The quotient by a factor that does not vanish at 0. Dividing from the low end keeps an exact constant exact.

@@ -189,3 +189,42 @@ fn the_order_of_a_family_is_generic_unless_it_is_the_same_for_all() {
     let undecided = line("analyze gerisch-weiner --only ssp_coefficient --json").json();
     assert_eq!(undecided["properties"]["ssp_coefficient"]["status"], "undecided");
 }
+
+#[test]
+fn a_low_storage_form_must_keep_the_weight_of_the_old_value() {
+    let text = method("ketcheson44-2s").to_toml().replace("digits = ", "# ");
+    check(&text, &["order=4"]).ok();
+    let slipped =
+        text.replacen("delta = [1,", "delta = [1.000001,", 1).replacen("delta = [\n  1,", "delta = [1.000001,", 1);
+    expect_failure(check(&slipped, &["order=4"]), &["suspect: low_storage.delta[1]"], &[]);
+}
+
+#[test]
+fn the_digits_that_are_said_to_pass_do() {
+    for (name, order) in [("radauiia3", "order=5"), ("gl3", "order=6"), ("ck5", "order=5")] {
+        for (_, text) in with_slips(&Template::of(name), 8, Spelling::Digits(16)).into_iter().step_by(3) {
+            let report = piped(&["check", "-", "--claim", order, "--format", "json"], &text).json();
+            if let Some(digits) = report["files"][0]["passing_digits"].as_u64() {
+                check(&format!("digits = {digits}\n{text}"), &[order]).ok();
+            }
+        }
+    }
+}
+
+#[test]
+fn forms_and_certificates_of_rounded_tables_hold() {
+    for name in ["ssp53", "ssp54", "ssp104"] {
+        for digits in [7, 8, 13, 14] {
+            let text = rounded(name, digits) + "[claims]\norder = '>= 3'";
+            for flags in [&["--to", "shu-osher"][..], &["--to", "shu-osher", "--downwind"]] {
+                let form = piped(&[&["convert", "-"], flags].concat(), &text).ok();
+                check(&form, &[]).ok();
+                let has_noise = form.lines().any(|line| line.starts_with("#  ") && line.contains("e-"));
+                assert!(!has_noise, "{name} at {digits}: {form}");
+            }
+            kutta::verify(&kutta::certify(&method(&text)).unwrap()).unwrap();
+        }
+    }
+    let doubles = method(&Template::of("rkc2:5").written(Spelling::Doubles));
+    assert!(kutta::verify(&kutta::certify(&doubles).unwrap()).unwrap().contains("order 2"));
+}

@@ -8,10 +8,11 @@ use crate::support::q;
 
 type Rows = Vec<Vec<BigRational>>;
 
-/// Small numerators and denominators make ties, zeros and cancellations frequent.
+/// Small numerators and denominators make ties, zeros and cancellations frequent. A few entries are tiny.
 fn entry(rng: &mut Rng, is_positive: bool) -> BigRational {
     let denominator = *rng.choice(&[1, 2, 3, 3, 6, 7, 9, 11]).unwrap();
-    q(rng.i64(if is_positive { 1 } else { -denominator }..=denominator), denominator)
+    let scale = if rng.u8(0..24) == 0 { 10i64.pow(rng.u32(2..=4)) } else { 1 };
+    q(rng.i64(if is_positive { 1 } else { -denominator }..=denominator), denominator * scale)
 }
 
 fn entries(rng: &mut Rng, count: usize, is_positive: bool) -> Vec<BigRational> {

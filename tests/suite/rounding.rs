@@ -229,16 +229,33 @@ fn long_and_many_stage_methods() {
 }
 
 #[test]
-fn a_root_near_a_multiple_pole_does_not_cancel_it() {
-    let template = Template(
+fn tiny_and_huge_entries_and_near_cancellations() {
+    let templates = [
         "kind = 'linearly-implicit'\nA = [[], ['({2/3} + {7/11}*z)/(1 - {1}*z)^2']]\n\
-         b = ['({3/2} + {1}*z)/(1 - {1}*z)', '({-1/2} + {-5/6}*z)/(1 - {1}*z)']"
-            .into(),
-    );
+         b = ['({3/2} + {1}*z)/(1 - {1}*z)', '({-1/2} + {-5/6}*z)/(1 - {1}*z)']",
+        "kind = 'multistep'\na = ['{8/13}', '{1/3}', '{6662/130000}', '{14/390000}']\nb = [0, '{1/92700}', '{7/9}', '{2/3}', '{2/2975}']",
+        "kind = 'multistep'\na = ['{1/17197}', '{17196/17197}']\nb = [0, '{34395/17197}', '{-1/10946}']",
+        "kind = 'runge-kutta'\nA = [['{1/3000000}'], ['{1/3}', '{2/7}']]\nb = ['{1/3}', '{2/3}']",
+        "kind = 'runge-kutta'\nA = [['{2/3}'], [0, '{-1/3}']]\nb = ['{30000001/30000000}', '{-1/30000000}']",
+        "kind = 'runge-kutta'\nA = [[], ['{7/300000}']]\nb = ['{-149993/7}', '{150000/7}']",
+        "kind = 'runge-kutta'\nA = [[], ['{7/3000000000}']]\nb = ['{-1499999993/7}', '{1500000000/7}']",
+    ];
+    let spellings = [
+        Spelling::Stated(6),
+        Spelling::Stated(7),
+        Spelling::Digits(8),
+        Spelling::Digits(10),
+        Spelling::Digits(11),
+        Spelling::Doubles,
+    ];
     let mut tally = Tally::default();
-    let spellings = [6, 7, 8, 10].map(Spelling::Stated);
-    tally.hold("the method", &method(&template.written(Spelling::Exact)), &template, &spellings, false);
-    assert!(tally.wrong.is_empty(), "{:#?}", tally.wrong);
+    for text in templates {
+        let template = Template(text.into());
+        tally.hold("it", &method(&template.written(Spelling::Exact)), &template, &spellings, false);
+    }
+    assert!(tally.wrong.is_empty(), "{}", tally.wrong.join("\n"));
+    // With ten decimal places, the small entry has only six digits.
+    expect("order", &[(&runge_kutta("[[], [0.0000233333]]", "[-21427.5714285714, 21428.5714285714]"), "2")]);
 }
 
 #[test]

@@ -15,6 +15,9 @@ use crate::number::{
 pub(crate) const VANISHING_WEIGHT: i64 = 4;
 /// If the bounds on the radius agree to this many bits, a form is built between them, and otherwise at the lower one.
 const NARROW_BITS: u32 = 6;
+/// How near the middle of those bounds, in bits of their width, a simple ratio is sought, and then a close one.
+const SIMPLE_BITS: u32 = 4;
+const CLOSE_BITS: u32 = 16;
 
 /// A form with the step ratio that it is built for.
 #[derive(Clone, Debug)]
@@ -38,15 +41,25 @@ pub(crate) fn optimal_form(tableau: &Tableau) -> Decided<OptimalForm> {
         notes.push(format!("The SSP coefficient is 0 ({cause}), so no form is better than the Butcher form."));
         return Ok(OptimalForm { form: folded(ShuOsher::trivial(tableau)), r, keeps_stages: true, notes });
     }
-    let build = |tableau| {
-        r.as_ref().map_or_else(|| unconditional_form(tableau), |r| form_at(tableau, &r.clone().into())).map(folded)
-    };
-    if let Some(form) = build(tableau) {
-        return Ok(OptimalForm { form, r, keeps_stages: true, notes });
+    // A weight may be negative between the bounds of a rounded radius. Their middle is where the weights as written
+    // vanish, and the lower one is safe.
+    let mut ratios = vec![r];
+    if let Threshold::Within(lower, upper) = radius.value() {
+        ratios.extend(upper.map(|upper| Some(near_the_middle(&lower, &upper, CLOSE_BITS))));
+        ratios.push(Some(lower));
     }
-    notes.extend(reduction.description().map(|steps| format!("This is the method after {steps}.")));
-    let form = build(reduction.tableau()).ok_or(Swamped)?;
-    Ok(OptimalForm { form, r, keeps_stages: false, notes })
+    for r in ratios {
+        let build = |tableau| {
+            r.as_ref().map_or_else(|| unconditional_form(tableau), |r| form_at(tableau, &r.clone().into())).map(folded)
+        };
+        if let Some(form) = build(tableau) {
+            return Ok(OptimalForm { form, r, keeps_stages: true, notes });
+        } else if let Some(form) = reduction.description().and_then(|_| build(reduction.tableau())) {
+            notes.extend(reduction.description().map(|steps| format!("This is the method after {steps}.")));
+            return Ok(OptimalForm { form, r, keeps_stages: false, notes });
+        }
+    }
+    Err(Swamped)
 }
 
 /// The form at an irrational radius itself, if that needs no radicals but the tableau's own. It is
@@ -65,8 +78,7 @@ pub(crate) fn ratio_for(radius: &Threshold, notes: &mut Vec<String>) -> Decided<
         Threshold::Exact(radius) => radius.simplified(),
         Threshold::Infinite => return Ok(None),
         Threshold::Within(lo, Some(hi)) if radius.is_accurate_to(NARROW_BITS) => {
-            let (middle, reach) = ((lo + hi) >> 1u32, (hi - lo) >> 4u32);
-            return Ok(Some(simplest_between(&(&middle - &reach), &(middle + reach))));
+            return Ok(Some(near_the_middle(lo, hi, SIMPLE_BITS)));
         }
         Threshold::Within(lo, _) if *lo > 0 => return Ok(Some(lo.clone())),
         Threshold::Within(..) => return Err(Swamped),
@@ -81,6 +93,12 @@ pub(crate) fn ratio_for(radius: &Threshold, notes: &mut Vec<String>) -> Decided<
         exact.decimal(12)
     ));
     Ok(Some(r))
+}
+
+/// The simplest fraction within `2^-bits` of the width from the middle of an interval.
+fn near_the_middle(lower: &Rational, upper: &Rational, bits: u32) -> Rational {
+    let (middle, reach) = ((lower + upper) >> 1u32, (upper - lower) >> bits);
+    simplest_between(&(&middle - &reach), &(middle + reach))
 }
 
 /// Whether a weight of a rounded table's form is one that vanishes at the radius.
@@ -117,15 +135,22 @@ fn form_at(tableau: &Tableau, r: &Real) -> Option<ShuOsher> {
         (snapped, x.entries().map(|x| x.radius()).max()?)
     };
     canonical.entries().all(|x| !x.is_negative()).then_some(())?;
-    let number = |x: Real| weight_within(x, error);
+    let (number, noise) =
+        (|x: Real| weight_within(x, error), r.size().max(Magnitude::one()) * Magnitude::int(VANISHING_WEIGHT));
     let assemble = |sparse: bool| {
         let mut form = ShuOsher::zeros(s);
         for i in 0..=s {
             let (slack, beta) =
                 if sparse { sparse_row(&canonical, i) } else { (vec![Real::zero(); s], canonical.row(i).to_vec()) };
+            let mut alpha: Vec<Real> = (0..s).map(|j| number(&slack[j] + &beta[j] * r).value).collect();
+            // Weights that were dropped or rounded must not leave a trace of uₙ, least of all a negative one.
+            let sum = Real::sum(&alpha);
+            if !error.is_zero() && Real::one() - &sum <= Real::from((error * noise).to_rational()) {
+                alpha = alpha.iter().map(|weight| weight.over(&sum).expect("about 1")).collect();
+            }
             for j in 0..s {
-                form.alpha[(i, j)] = number(&slack[j] + &beta[j] * r);
-                form.beta[(i, j)] = number(beta[j].clone());
+                form.alpha[(i, j)] = number(alpha[j].clone());
+                form.beta[(i, j)] = if alpha[j].is_zero() && i != j { Number::zero() } else { number(beta[j].clone()) };
             }
         }
         form

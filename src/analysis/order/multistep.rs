@@ -60,6 +60,10 @@ impl Levels for Defects<'_> {
         })
     }
 
+    fn end_in_failure(&self) -> bool {
+        true
+    }
+
     /// The relative defects of a long method are small at first, and gain about a factor `q` with each `q`.
     fn growth(&self) -> Magnitude {
         Magnitude::count(self.0.steps().div_ceil(8))

@@ -4,7 +4,7 @@ use super::verdict::{End, Fit, Order, describe_failure};
 use crate::analysis::answer::{Answer, Value};
 use crate::method::{RungeKutta, Tableau};
 use crate::number::text::{monomial, superscripts};
-use crate::number::{Decided, Field, Number, Real, Ring, Swamped, all, dot, find, hadamard};
+use crate::number::{Decided, Field, Magnitude, Number, Real, Ring, Swamped, all, dot, find, hadamard};
 
 /// From this order on, the theorem is quicker than the trees of an exact table.
 const THEOREM_FROM: usize = 5;
@@ -90,7 +90,9 @@ impl Assumption {
         Extent::of(2 * s + 2, matches!(self, Self::B).then_some(2 * s + 1), |k| {
             let residuals = self.residuals_at(tableau, &c, &power, k);
             power = hadamard(&power, &c);
-            residuals
+            // A quadrature condition says that a sum is 1, however large its terms are.
+            let measured = |x: Number| if self == Self::B { x.measured_against(Magnitude::one()) } else { x };
+            residuals.into_iter().map(measured).collect()
         })
     }
 
@@ -140,7 +142,7 @@ pub(crate) fn linear_order(tableau: &Tableau) -> Decided<(usize, String)> {
     let extent = Extent::of(impossible, Some(impossible), |k| {
         found = dot(&tableau.b, &power);
         power = tableau.a.applied(&power);
-        vec![&found - expected(k)]
+        vec![(&found - expected(k)).measured_against(expected(k).value.size())]
     });
     let k = extent.decided()?.expect("one condition is impossible") + 1;
     let formula = if k == 1 { "b·e".into() } else { superscripts(&format!("b·{}c", monomial("A", k - 2))) };

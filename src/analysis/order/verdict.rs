@@ -17,6 +17,8 @@ use crate::number::{Decided, Magnitude, Number, Real, Ring, Swamped, budget};
 
 /// A residual from `10^(-digits/2)` on is a failure, where no table counts as having more digits than this.
 const TOLERANCE_DIGITS: u32 = 20;
+/// Where the digits are stated, a residual from 10 to this power on is a failure however few they are.
+const STATED_TOLERANCE: i64 = -7;
 /// The least ratio of a failure to the residuals that come from a lack of digits.
 const GAP: i64 = 1000;
 /// A failure is clear from `10^(digits/4)` times its error on, or from this many.
@@ -46,6 +48,10 @@ pub(super) trait Levels: Sync {
     fn residual(&self, level: usize, index: usize) -> Residual;
     /// Says how a condition fails.
     fn describe(&self, level: usize, index: usize) -> String;
+    /// Whether every method fails one of the conditions that are within reach.
+    fn end_in_failure(&self) -> bool {
+        false
+    }
     /// How much larger than those of one level the true residuals of the next can be expected to be.
     fn growth(&self) -> Magnitude {
         Magnitude::one()
@@ -93,7 +99,11 @@ impl Rule {
         let power = |exponent: i64| Magnitude::of(&power_of_ten(exponent));
         let counted = i64::from(digits.unwrap_or(TOLERANCE_DIGITS).min(TOLERANCE_DIGITS));
         let clearance = power(counted).sqrt().sqrt().min(Magnitude::int(CLEARANCE));
-        Self { digits, tolerance: power(-counted).sqrt(), clearance }
+        let mut tolerance = power(-counted).sqrt();
+        if let Precision::Stated(_) = precision {
+            tolerance = tolerance.min(power(STATED_TOLERANCE));
+        }
+        Self { digits, tolerance, clearance }
     }
 
     /// The same, but whatever rounding cannot explain is a failure.
@@ -177,7 +187,7 @@ pub(super) fn search(levels: &impl Levels, rule: &Rule, highest: usize) -> Order
         // A failure that barely shows is enough if no lower condition was assumed to hold.
         let barely_fails = |index: usize| if fit == Fit::Exact { fails(index) } else { ended(End::Swamped) };
         let Some(count) = (level <= highest).then(|| levels.count(level)).flatten() else {
-            return strict.unwrap_or_else(|| ended(End::OutOfReach));
+            return strict.filter(|_| levels.end_in_failure()).unwrap_or_else(|| ended(End::OutOfReach));
         };
         if fit == Fit::Exact {
             match scan(count, |index| levels.is_zero_as_written(level, index).then(Findings::default)) {
@@ -191,7 +201,7 @@ pub(super) fn search(levels: &impl Levels, rule: &Rule, highest: usize) -> Order
         let order = match outcome {
             Err(index) => fails(index),
             Ok(Findings { marginal: Some(index), .. }) => barely_fails(index),
-            Ok(Findings { is_swamped: true, .. }) => ended(End::Swamped),
+            Ok(Findings { is_swamped: true, .. }) => return ended(End::Swamped),
             Ok(findings) => {
                 if let (None, Some(index)) = (&strict, findings.unexplained) {
                     strict = Some(findings.clearly_unexplained.map_or_else(|| barely_fails(index), fails));
