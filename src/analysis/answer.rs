@@ -58,6 +58,43 @@ pub(crate) enum Relation {
     Zero,
 }
 
+impl Relation {
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::NonNegative => ">=",
+            Self::NonZero => "!=",
+            Self::Zero => "=",
+        }
+    }
+}
+
+/// An expression that is compared with 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    /// What it is, such as `beta[3,1]`.
+    pub(crate) name: Option<String>,
+    pub(crate) expression: String,
+}
+
+impl Condition {
+    pub(crate) fn named(name: String, expression: String) -> Self {
+        Self { name: Some(name), expression }
+    }
+
+    pub(crate) fn unnamed(expression: impl Into<String>) -> Self {
+        Self { name: None, expression: expression.into() }
+    }
+}
+
+impl Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.name {
+            Some(name) => write!(f, "{name}: {}", self.expression),
+            None => f.write_str(&self.expression),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
     Boolean(bool),
@@ -71,8 +108,7 @@ pub(crate) enum Value {
     Functions(Vec<(String, RationalFunction)>),
     /// A function of `z` and of free parameters.
     Formula(String),
-    /// Expressions, each of which may follow a name and a colon, and their relation to 0.
-    Conditions(Relation, Vec<String>),
+    Conditions(Relation, Vec<Condition>),
     Missing,
 }
 
@@ -327,9 +363,7 @@ impl Display for Answer {
             Value::Formula(text) => text.clone(),
             Value::Conditions(_, conditions) if conditions.is_empty() => "always".into(),
             Value::Conditions(relation, conditions) => {
-                let lines = conditions
-                    .iter()
-                    .map(|condition| format!("{condition} {} 0", [">=", "!=", "="][*relation as usize]));
+                let lines = conditions.iter().map(|condition| format!("{condition} {} 0", relation.symbol()));
                 lines.collect::<Vec<_>>().join("\n")
             }
             Value::Missing if self.status == Status::Undecided => "undecided".into(),

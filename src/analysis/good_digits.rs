@@ -33,7 +33,7 @@ pub(super) struct Subject<'a> {
 
 impl Subject<'_> {
     pub(super) fn scheme_of(self, table: &Table) -> Option<Scheme> {
-        self.path.iter().try_fold(Scheme::of(table).ok()?, |scheme, part| part.of(&scheme))
+        Scheme::of(table).ok()?.part_at(self.path)
     }
 
     /// With each entry free to move by `10^-good_digits`, and no further.

@@ -4,14 +4,16 @@
 //! its [`Status`] how it is known. Nothing here reads or prints.
 
 pub(crate) mod answer;
-mod derived;
-pub(crate) mod generic;
+pub(crate) mod family;
+pub(crate) mod floats;
 mod good_digits;
 pub(crate) mod monotonicity;
 pub(crate) mod order;
 pub(crate) mod properties;
 pub(crate) mod stability;
 pub(crate) mod structure;
+#[cfg(test)]
+mod tests;
 
 use std::sync::OnceLock;
 
@@ -20,43 +22,19 @@ use good_digits::{Reading, Subject};
 use monotonicity::conditions::Conditions;
 use monotonicity::radius::{Radius, radius};
 use order::verdict::Order;
-use properties::{Compute, Detail, PROPERTIES, Property};
+use properties::{Detail, PROPERTIES, Property};
 use stability::multistep::Locus;
 use stability::response::Response;
 use stability::spectrum::Spectrum;
 
 use crate::error::{Result, error};
-use crate::method::{Method, Precision, Reduction, Scheme, ShuOsher};
-use crate::number::{Decided, Number, Poly, RationalFunction, budget};
+pub(crate) use crate::method::views::Part;
+use crate::method::views::Stability;
+use crate::method::{Method, Precision, Reduction, Scheme};
+use crate::number::{Decided, Poly, RationalFunction, budget};
 
-/// A method inside another, whose properties carry a prefix: `embedded_order`, `implicit_l_stable`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
-    Embedded,
-    Explicit,
-    Implicit,
-}
-
-impl Part {
-    pub(crate) const ALL: [Self; 3] = [Self::Embedded, Self::Explicit, Self::Implicit];
-
-    pub(crate) fn prefix(self) -> &'static str {
-        ["embedded_", "explicit_", "implicit_"][self as usize]
-    }
-
-    /// The part that a property's name starts with, and the rest of the name.
-    pub(crate) fn split(name: &str) -> Option<(Self, &str)> {
-        Self::ALL.into_iter().find_map(|part| Some((part, name.strip_prefix(part.prefix())?)))
-    }
-
-    pub(crate) fn of<T: crate::number::Field>(self, scheme: &Scheme<T>) -> Option<Scheme<T>> {
-        match (self, scheme) {
-            (Self::Embedded, _) => scheme.embedded(),
-            (_, Scheme::Additive(parts)) => Some(Scheme::RungeKutta(parts[self as usize - 1].clone())),
-            _ => None,
-        }
-    }
-}
+/// At most two prefixes occur, as in `implicit_embedded_order`.
+const MOST_PREFIXES: usize = 2;
 
 /// The properties of one method. Each is computed when it is first asked for.
 ///
@@ -110,22 +88,20 @@ impl Analysis {
     /// `b_hat`, gives an answer without a value. A name that is no property at all is an error.
     pub fn property(&self, name: &str) -> Result<Answer> {
         let property = Self::lookup(name)?;
-        budget::attempt(|| self.answer(name, property)).unwrap_or_else(|_| Ok(Answer::undecided(budget::cause())))
+        let answer = || self.part_named(name).map_or_else(Answer::missing, |part| property.answer(part));
+        Ok(budget::attempt(answer).unwrap_or_else(|_| Answer::undecided(budget::cause())))
     }
 
-    fn answer(&self, name: &str, property: &Property) -> Result<Answer> {
-        if let Some((part, rest)) = Part::split(name) {
-            let absent = if part == Part::Embedded { "the method has no b_hat" } else { "the method is not additive" };
-            let mut answer = self.part(part).map_or_else(|| Ok(Answer::missing(absent)), |part| part.property(rest))?;
-            if part == Part::Embedded {
-                answer.reason = answer.reason.map(|reason| reason.replace("b·", "b_hat·").replace("b[", "b_hat["));
-            }
-            return Ok(answer);
+    /// The part that the prefixes of a property's name lead to, or why there is none.
+    fn part_named(&self, name: &str) -> std::result::Result<&Self, &'static str> {
+        let mut analysis = self;
+        for part in Part::path(name).0 {
+            analysis = analysis.part(part).ok_or(match part {
+                Part::Embedded => "the method has no b_hat",
+                Part::Explicit | Part::Implicit => "the method is not additive",
+            })?;
         }
-        let answer = property.computations.iter().find_map(|compute| self.compute(compute));
-        let answer =
-            answer.unwrap_or_else(|| Answer::missing(format!("it is not defined for the kind {}", self.method.kind())));
-        Ok(if property.sets_status { answer } else { self.at_precision(answer) })
+        Ok(analysis)
     }
 
     /// The names of the properties that this method has, in the order of a report.
@@ -135,12 +111,8 @@ impl Analysis {
 
     /// The row of the table for a name, whatever its prefixes.
     pub(crate) fn lookup(name: &str) -> Result<&'static Property> {
-        let mut bare = name;
-        // A part of a part is as deep as methods go.
-        for _ in 0..2 {
-            bare = Part::split(bare).map_or(bare, |(_, rest)| rest);
-        }
-        PROPERTIES.iter().find(|property| property.name == bare).ok_or_else(|| {
+        let (path, bare) = Part::path(name);
+        Property::named(bare).filter(|_| path.len() <= MOST_PREFIXES).ok_or_else(|| {
             let known = PROPERTIES.iter().map(|property| property.name).chain(["embedded_order"]);
             error!("unknown property `{name}`").help("`kutta list --properties` shows them all").suggesting(name, known)
         })
@@ -152,7 +124,7 @@ impl Analysis {
     }
 
     fn lists(&self, property: &Property, detail: Detail) -> bool {
-        property.computations.iter().any(|compute| compute.applies(&self.written)) && (property.detail)(self) <= detail
+        property.is_defined_for(&self.written) && (property.detail)(self) <= detail
     }
 
     pub(crate) fn properties_in(&self, detail: Detail) -> Vec<String> {
@@ -162,8 +134,7 @@ impl Analysis {
                 names.push(property.name.to_string());
             }
             for part in Part::ALL.into_iter().filter(|&part| self.part(part).is_some()) {
-                if properties::detail_in_part(part, property.name, &self.written).is_some_and(|needed| needed <= detail)
-                {
+                if (property.detail_in_part)(part, &self.written) <= detail {
                     let list = if part == Part::Embedded { &mut names } else { &mut of_parts };
                     list.push(format!("{}{}", part.prefix(), property.name));
                 }
@@ -173,19 +144,6 @@ impl Analysis {
         [names, of_parts].concat()
     }
 
-    fn compute(&self, compute: &Compute) -> Option<Answer> {
-        compute.applies(&self.written).then_some(())?;
-        let answer = match (compute, self.scheme()) {
-            (Compute::Any(f) | Compute::Trees(f) | Compute::LinearlyImplicit(f), _) => f(self),
-            (Compute::OneStep(f), _) => f(self, self.stability_function()),
-            (Compute::RungeKutta(f), Scheme::RungeKutta(method)) => f(self, method),
-            (Compute::Multistep(f), Scheme::Multistep(method)) => f(self, method),
-            (Compute::Additive(f), Scheme::Additive(parts)) => f(self, parts),
-            _ => return None,
-        };
-        Some(answer.unwrap_or_else(Answer::from))
-    }
-
     /// Marks an answer as no better than the table that it came from.
     fn at_precision(&self, answer: Answer) -> Answer {
         if self.digits().is_some() { answer.of_rounded_table(self.good_digits()) } else { answer }
@@ -193,7 +151,8 @@ impl Analysis {
 
     pub(crate) fn part(&self, part: Part) -> Option<&Self> {
         let build = || {
-            let mut analysis = Self::of_part(&self.method, [&self.path[..], &[part]].concat(), part.of(&self.written)?);
+            let path = [&self.path[..], &[part]].concat();
+            let mut analysis = Self::of_part(&self.method, path, self.written.views().part(part)?);
             analysis.spectrum = self.spectrum.clone();
             Some(Box::new(analysis))
         };
@@ -247,13 +206,9 @@ impl Analysis {
         Ok(lenient.of_rounded_table(is_short.then_some(good)))
     }
 
-    /// For a Runge–Kutta or additive method.
+    /// For a method with [`Scheme::runge_kutta_parts`].
     pub(crate) fn reduction(&self) -> Decided<&Reduction> {
-        kept(&self.reduction, || match self.scheme() {
-            Scheme::RungeKutta(method) => method.tableau.reduced(),
-            Scheme::Additive(parts) => Reduction::of(parts.iter().map(|part| part.tableau.clone()).collect()),
-            _ => unreachable!("only tableaux are reduced"),
-        })
+        kept(&self.reduction, || Reduction::of(self.scheme().runge_kutta_parts()))
     }
 
     /// For a Runge–Kutta method.
@@ -261,28 +216,18 @@ impl Analysis {
         kept(&self.radius, || radius(&Conditions::of(self.reduction()?.tableau())))
     }
 
-    /// For a Runge–Kutta or linearly implicit method.
+    /// For a method with a stability function.
     pub(crate) fn response(&self) -> &Response {
-        self.response.get_or_init(|| match self.scheme() {
-            Scheme::RungeKutta(method) => Response::of(&method.tableau),
-            Scheme::Rosenbrock(method) => Response::of(&method.on_linear_problems()),
-            Scheme::LinearlyImplicit(method) => Response::of_linearly_implicit(method),
-            _ => unreachable!("the table of properties checks the kind"),
-        })
-    }
-
-    /// An explicit Runge–Kutta method with its stages in sequence: in its own Shu–Osher form if it has one.
-    fn recurrence(&self) -> Option<ShuOsher> {
-        let Scheme::RungeKutta(method) = self.scheme() else { return None };
-        method.shu_osher.clone().filter(ShuOsher::is_recurrence).or_else(|| {
-            let sequence = method.tableau.sequence().filter(|_| method.tableau.is_explicit())?;
-            Some(ShuOsher::trivial(&method.tableau.select(&sequence)))
+        self.response.get_or_init(|| match self.scheme().views().stability() {
+            Some(Stability::Tableau(tableau)) => Response::of(&tableau),
+            Some(Stability::Functions(method)) => Response::of_linearly_implicit(method),
+            Some(Stability::Characteristic(_)) | None => unreachable!("the method has no stability function"),
         })
     }
 
     pub(crate) fn stability_function(&self) -> &RationalFunction {
         self.stability_function.get_or_init(|| {
-            let Scheme::RungeKutta(method) = self.scheme() else { return self.response().stability_function() };
+            let Some(method) = self.scheme().as_runge_kutta() else { return self.response().stability_function() };
             if let Some(form) = method.shu_osher.as_ref().filter(|form| form.is_recurrence()) {
                 let r = form.result_at(&Poly::x(), |x| Poly::constant(x.clone()));
                 return RationalFunction::polynomial(r.snapped());
@@ -296,15 +241,6 @@ impl Analysis {
                 _ => self.response().stability_function(),
             }
         })
-    }
-
-    /// For a Rosenbrock or linearly implicit method.
-    fn nodes(&self) -> &[Number] {
-        match self.scheme() {
-            Scheme::Rosenbrock(method) => &method.c,
-            Scheme::LinearlyImplicit(method) => &method.c,
-            _ => unreachable!("the table of properties checks the kind"),
-        }
     }
 
     pub(crate) fn locus(&self, method: &crate::method::Multistep) -> Decided<&Locus> {

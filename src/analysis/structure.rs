@@ -1,7 +1,7 @@
 //! The shape of a Runge–Kutta tableau. No verdict here depends on the order of the stages.
 
 use super::answer::Answer;
-use crate::method::Tableau;
+use crate::method::{Reduction, RungeKutta, Tableau};
 use crate::number::{Decided, Number, Ring, Threshold, all, any};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,4 +66,13 @@ pub(crate) fn largest_coefficient(tableau: &Tableau, b_hat: Option<&Vec<Number>>
     let entries = tableau.a.entries().chain(&tableau.b).chain(&nodes).chain(b_hat.into_iter().flatten());
     let sizes: Vec<Number> = entries.map(Number::abs).collect();
     Threshold::between(sizes.iter().map(Number::lower).max(), sizes.iter().map(Number::upper).max()).into()
+}
+
+pub(crate) fn has_structure(method: &RungeKutta, accepted: &[Structure]) -> Decided<Answer> {
+    Ok(accepted.contains(&Structure::of(&method.tableau)?).into())
+}
+
+pub(crate) fn reducible(reduction: &Reduction) -> Answer {
+    let steps = reduction.description();
+    Answer::from(steps.is_some()).noting(steps.map(|steps| format!("by {steps}")))
 }

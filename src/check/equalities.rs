@@ -4,10 +4,11 @@ use crate::analysis::Part;
 use crate::analysis::order::backward_error::{residuals, tree_residuals};
 use crate::analysis::order::dense;
 use crate::analysis::order::simplifying::Assumption;
-use crate::analysis::order::weights::{Conditions, Theory, Weights};
+use crate::analysis::order::weights::Weights;
 use crate::analysis::stability::b_convergence::psi_numerator;
 use crate::analysis::stability::nonlinear::stability_matrix;
 use crate::analysis::stability::response::Response;
+use crate::method::views::{OrderModel, Stability};
 use crate::method::{RungeKutta, Scheme, Table, Tableau};
 use crate::number::{Complex, Field, Matrix, Poly, Ring, dot};
 
@@ -86,9 +87,9 @@ impl Equality {
 
     /// `work` limits the trees, as in [`tree_residuals`].
     fn residuals<T: Field>(&self, whole: &Scheme<T>, work: usize) -> Vec<Residual<T>> {
-        let mut part = None;
+        let mut part: Option<Scheme<T>> = None;
         for step in &self.path {
-            let Some(next) = step.of(part.as_ref().unwrap_or(whole)) else { return Vec::new() };
+            let Some(next) = part.as_ref().unwrap_or(whole).views().part(*step) else { return Vec::new() };
             part = Some(next);
         }
         let all = self.quantity.of(part.as_ref().unwrap_or(whole), work).into_iter().enumerate();
@@ -112,46 +113,47 @@ pub(super) fn values_of<T: Field>(equalities: &[Equality], table: &Table<T>) -> 
 impl Quantity {
     /// Empty for a method that has no such quantity. The length depends on the method's shape alone.
     pub(super) fn of<T: Field>(self, scheme: &Scheme<T>, work: usize) -> Vec<Residual<T>> {
-        let with_orders = match (self, scheme) {
-            (Self::Order(order), _) => residuals(scheme, order, work),
-            (Self::OrderWithAnyMatrix(order), Scheme::Rosenbrock(_) | Scheme::LinearlyImplicit(_)) => {
-                let conditions = Conditions::of(scheme).map(|it| Conditions { theory: Theory::AnyMatrix, ..it });
-                conditions.map_or_else(Vec::new, |conditions| tree_residuals(conditions, order, work))
+        let with_orders = match self {
+            Self::Order(order) => residuals(scheme, order, work),
+            Self::OrderWithAnyMatrix(order) => {
+                let model = scheme.views().order_model().with_any_matrix();
+                model.map_or_else(Vec::new, |model| tree_residuals(model, order, work))
             }
-            (Self::DenseOrder(order), Scheme::RungeKutta(method)) => dense_residuals(method, order),
-            _ => self.without_orders(scheme).into_iter().map(|value| (1, value)).collect(),
+            Self::DenseOrder(order) => {
+                scheme.as_runge_kutta().map_or_else(Vec::new, |method| dense_residuals(method, order))
+            }
+            _ => self.without_orders(scheme).unwrap_or_default().into_iter().map(|value| (1, value)).collect(),
         };
         with_orders.into_iter().map(|(order, value)| Residual { order, value }).collect()
     }
 
-    fn without_orders<T: Field>(self, scheme: &Scheme<T>) -> Vec<T> {
-        match (self, scheme) {
-            (Self::RowSums, Scheme::RungeKutta(method)) => row_sums(method),
-            (Self::RowSums, Scheme::Additive(parts)) => parts.iter().flat_map(row_sums).collect(),
-            (Self::StartWeights, Scheme::RungeKutta(method)) => {
-                method.shu_osher.iter().flat_map(|form| form.start_weights().split_off(1)).collect()
-            }
-            (Self::RegisterDefects, Scheme::RungeKutta(method)) => method.register_defects.clone(),
-            (Self::EPolynomial, Scheme::Multistep(method)) => {
-                // ρ(ζ) σ(1/ζ) + ρ(1/ζ) σ(ζ), which vanishes for a symmetric method.
-                let (k, rho, sigma) = (method.steps(), method.rho(), method.sigma());
-                coefficients(&(&rho * sigma.reversed(k) + rho.reversed(k) * sigma), k)
-            }
-            (Self::Psi, Scheme::Rosenbrock(method)) => {
-                psi(&Response::of(&method.on_linear_problems()), &method.c, method.b.len())
-            }
-            (Self::Psi, Scheme::LinearlyImplicit(method)) => {
-                let (response, degree) = Response::over_all_denominators(method);
-                psi(&response, &method.c, degree)
-            }
-            (_, Scheme::RungeKutta(method)) => self.of_tableau(&method.tableau),
-            (_, Scheme::Rosenbrock(method)) => self.of_tableau(&method.on_linear_problems()),
-            (_, Scheme::LinearlyImplicit(method)) => {
-                let (response, degree) = Response::over_all_denominators(method);
-                self.of_response(&response, degree)
-            }
-            _ => Vec::new(),
-        }
+    fn without_orders<T: Field>(self, scheme: &Scheme<T>) -> Option<Vec<T>> {
+        Some(match self {
+            Self::RowSums => scheme.runge_kutta_parts().iter().flat_map(row_sums).collect(),
+            Self::StartWeights => scheme.as_runge_kutta()?.shu_osher.as_ref()?.start_weights().split_off(1),
+            Self::RegisterDefects => scheme.as_runge_kutta()?.register_defects.clone(),
+            _ => match (self, scheme.views().stability()?) {
+                (Self::Psi, Stability::Tableau(tableau)) => {
+                    let nodes = scheme.linearly_implicit_nodes()?;
+                    psi(&Response::of(&tableau), nodes, tableau.stages())
+                }
+                (Self::Psi, Stability::Functions(method)) => {
+                    let (response, degree) = Response::over_all_denominators(method);
+                    psi(&response, &method.c, degree)
+                }
+                (_, Stability::Tableau(tableau)) => self.of_tableau(&tableau),
+                (_, Stability::Functions(method)) => {
+                    let (response, degree) = Response::over_all_denominators(method);
+                    self.of_response(&response, degree)
+                }
+                (Self::EPolynomial, Stability::Characteristic(method)) => {
+                    // ρ(ζ) σ(1/ζ) + ρ(1/ζ) σ(ζ), which vanishes for a symmetric method.
+                    let (k, rho, sigma) = (method.steps(), method.rho(), method.sigma());
+                    coefficients(&(&rho * sigma.reversed(k) + rho.reversed(k) * sigma), k)
+                }
+                (_, Stability::Characteristic(_)) => return None,
+            },
+        })
     }
 
     fn of_tableau<T: Field>(self, tableau: &Tableau<T>) -> Vec<T> {
@@ -210,9 +212,9 @@ fn row_sums<T: Field>(method: &RungeKutta<T>) -> Vec<T> {
 
 fn dense_residuals<T: Field>(method: &RungeKutta<T>, highest: usize) -> Vec<(usize, T)> {
     let Some(b_dense) = &method.b_dense else { return Vec::new() };
-    let weights = Weights::new(Conditions::runge_kutta(method.tableau.clone()));
+    let weights = Weights::new(OrderModel::runge_kutta(method.tableau.clone()));
     let mut residuals = Vec::new();
-    for order in 1..=highest.min(weights.conditions.highest_order()) {
+    for order in 1..=highest.min(weights.model.highest_order()) {
         for id in weights.forest.ids(order) {
             let residual = dense::residual(&weights, b_dense, id);
             residuals.extend(coefficients(&residual, DENSE_DEGREE).into_iter().map(|value| (order, value)));

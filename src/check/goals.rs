@@ -5,7 +5,7 @@ use super::claim::Statement;
 use super::equalities::{Equality, Quantity};
 use crate::analysis::order::simplifying::Assumption;
 use crate::analysis::{Analysis, Answer, Part};
-use crate::method::{Method, Scheme};
+use crate::method::Method;
 use crate::number::Ring;
 
 /// No claimed order above this is worth a search.
@@ -59,7 +59,7 @@ impl Goals {
             ("stiffly_accurate" | "fsal", _, Statement::Is(true)) => vec![all(Quantity::LastRowDifferences)],
             ("symplectic", _, Statement::Is(true)) => vec![all(Quantity::StabilityMatrix)],
             ("symmetric", _, Statement::Is(true)) => vec![all(Quantity::Asymmetry)],
-            ("l_stable", _, Statement::Is(true)) if !matches!(analysis.written, Scheme::Multistep(_)) => {
+            ("l_stable", _, Statement::Is(true)) if analysis.written.as_multistep().is_none() => {
                 let denominator = Quantity::Denominator.of(analysis.scheme(), 0);
                 let degree = denominator.iter().rposition(|c| !c.value.may_vanish()).unwrap_or(0);
                 vec![Equality { members: Some((degree..denominator.len()).collect()), ..all(Quantity::Numerator) }]

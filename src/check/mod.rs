@@ -25,7 +25,7 @@ use crate::analysis::{Analysis, Answer};
 use crate::error::{Error, Result, error};
 use crate::format::method_file::Claim;
 use crate::format::source::{Overrides, Source};
-use crate::method::{Kind, Method, Precision};
+use crate::method::{Method, Precision};
 
 /// One claim, with what was found.
 #[derive(Clone, Debug)]
@@ -114,7 +114,7 @@ pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckRe
         warnings.push("there are no claims to check; add [claims] or --claim".into());
     }
     let has_nodes = ["c", "explicit.c", "implicit.c"].iter().any(|key| method.table.get(key).is_some());
-    let has_row_sums = matches!(method.kind(), Kind::RungeKutta | Kind::Additive);
+    let has_row_sums = !method.scheme.runge_kutta_parts().is_empty();
     if has_nodes && has_row_sums && claims.iter().all(|claim| !claim.property.ends_with("row_sums")) {
         claims.push(Claim { property: "row_sums".into(), text: "true".into(), span: None });
     }

@@ -13,9 +13,9 @@ use super::place::{Place, places};
 use crate::analysis::monotonicity::conditions::{Conditions, Entry};
 use crate::analysis::monotonicity::shu_osher::{is_vanishing, ratio_for};
 use crate::analysis::order::simplifying::Assumption;
-use crate::analysis::order::weights::Conditions as OrderConditions;
 use crate::analysis::{Analysis, Part};
 use crate::error::{Result, error};
+use crate::method::views::MonotoneForm;
 use crate::method::{Method, Precision, Scheme, Table, Tableau};
 use crate::number::rational::{power_of_two, simplest_between};
 use crate::number::{Ball, Field, Number, Rational, Real, Ring, Signed, Swamped, budget, decimal, newton};
@@ -145,8 +145,11 @@ fn least_good_digits(analysis: &Analysis) -> Option<u32> {
 
 fn condition_count(analysis: &Analysis) -> usize {
     let order = analysis.order().order;
-    let Some(conditions) = OrderConditions::of(analysis.scheme()) else { return order + 1 };
-    (1..=order.min(conditions.highest_order()).min(13)).map(|n| conditions.forest().level(n).len()).sum()
+    if analysis.scheme().as_multistep().is_some() {
+        return order + 1;
+    }
+    let model = analysis.scheme().views().order_model();
+    (1..=order.min(model.highest_order()).min(13)).map(|n| model.forest().level(n).len()).sum()
 }
 
 fn simplest(x: &Number) -> Number {
@@ -250,7 +253,7 @@ impl Binding {
     }
 
     fn residuals<T: Field>(&self, whole: &Scheme<T>, r: &T) -> Option<Vec<T>> {
-        match self.path.iter().try_fold(whole.clone(), |scheme, part| part.of(&scheme))? {
+        match whole.clone().part_at(&self.path)? {
             Scheme::Multistep(method) => {
                 Some(self.entries.iter().map(|&(j, _)| method.a[j].minus(&r.times(&method.b[j + 1]))).collect())
             }
@@ -263,12 +266,8 @@ impl Binding {
 }
 
 fn monotonicity_conditions<T: Field>(scheme: &Scheme<T>, stages: &[usize]) -> Option<Conditions<T>> {
-    let parts: Vec<Tableau<T>> = match scheme {
-        Scheme::RungeKutta(method) => vec![method.tableau.select(stages)],
-        Scheme::Additive(parts) => parts.iter().map(|part| part.tableau.select(stages)).collect(),
-        _ => return None,
-    };
-    Some(Conditions::additive(&parts, &vec![T::one(); parts.len()]))
+    let parts: Vec<Tableau<T>> = scheme.runge_kutta_parts().iter().map(|part| part.tableau.select(stages)).collect();
+    (!parts.is_empty()).then(|| Conditions::of_form(MonotoneForm::of_tableaux(&parts)))
 }
 
 impl<'a> Equations<'a> {

@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
         let highest = match &method.scheme {
             Scheme::Multistep(method) => 2 * method.steps() + 1,
             Scheme::Additive(_) => HIGHEST_ADDITIVE_ORDER,
-            _ => HIGHEST_ORDER,
+            Scheme::RungeKutta(_) | Scheme::Rosenbrock(_) | Scheme::LinearlyImplicit(_) => HIGHEST_ORDER,
         };
         // The first order with a residual that rounding cannot explain, and that is of the size of the later ones.
         let largest = |order: usize| {

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value as Json, json};
 
 use crate::analysis::Answer;
-use crate::analysis::answer::Value;
+use crate::analysis::answer::{Relation, Value};
 use crate::method::Kind;
 
 /// The version of every JSON output.
@@ -38,10 +38,12 @@ pub(crate) fn answer(answer: &Answer) -> Json {
         }
         Value::Formula(_) => reason = reason.or(Some("a function of z, given in `exact`")),
         Value::Conditions(relation, conditions) => {
-            let expressions = conditions
-                .iter()
-                .map(|text| text.rsplit_once(": ").map_or(text.as_str(), |(_, expression)| expression));
-            fields.push((["non_negative", "non_zero", "zero"][*relation as usize], expressions.collect()));
+            let key = match relation {
+                Relation::NonNegative => "non_negative",
+                Relation::NonZero => "non_zero",
+                Relation::Zero => "zero",
+            };
+            fields.push((key, conditions.iter().map(|condition| condition.expression.as_str()).collect()));
             reason = reason.or(Some("a list of conditions"));
         }
         _ => {}

@@ -3,7 +3,7 @@
 use super::arrays::counted;
 use super::equations;
 use crate::analysis::answer::{SHOWN_DIGITS, Value};
-use crate::analysis::generic::{FAMILY_PROPERTIES, Generic};
+use crate::analysis::family::{FAMILY_PROPERTIES, FamilyAnalysis};
 use crate::analysis::monotonicity::shu_osher::optimal_form;
 use crate::analysis::structure::Structure;
 use crate::analysis::{Analysis, Answer, Part, Status};
@@ -53,7 +53,7 @@ pub(crate) fn title(method: &Method) -> String {
     format!("{}   {}, {precision}", printable(&method.name), describe(&method.scheme))
 }
 
-pub(crate) fn family_title(generic: &Generic) -> String {
+pub(crate) fn family_title(generic: &FamilyAnalysis) -> String {
     let method = &generic.member.method;
     format!("{}   {}, free in {}", printable(&method.name), describe(&method.scheme), generic.parameters().join(", "))
 }
@@ -63,7 +63,8 @@ pub(crate) fn label(name: &str) -> String {
         Some((Part::Embedded, rest)) => format!("embedded {}", label(rest)),
         Some((part, rest)) => format!("{} part: {}", part.prefix().trim_end_matches('_'), label(rest)),
         None => {
-            let of_families = FAMILY_PROPERTIES.iter().find(|(known, _)| *known == name).map(|(_, label)| *label);
+            let of_families =
+                FAMILY_PROPERTIES.iter().find(|property| property.name == name).map(|property| property.label);
             Analysis::lookup(name)
                 .ok()
                 .map(|property| property.label)

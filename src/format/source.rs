@@ -7,7 +7,7 @@ use super::expression::parse_whole;
 use super::import::{self, Origin};
 use super::input::{Text, display_name, read_bytes};
 use super::method_file::{Claim, MethodFile, parse_digits};
-use crate::analysis::generic::Generic;
+use crate::analysis::family::FamilyAnalysis;
 use crate::error::{Result, error};
 use crate::method::{Family, Method, Precision};
 use crate::number::Real;
@@ -146,9 +146,9 @@ impl Source {
     }
 
     /// The analysis for generic parameters, if some have no value.
-    pub(crate) fn generic(&self) -> Result<Option<Generic>> {
+    pub(crate) fn generic(&self) -> Result<Option<FamilyAnalysis>> {
         let family = self.family().filter(|family| family.free().next().is_some());
-        family.map(|family| Generic::new(family).map_err(|error| self.text.locate(error))).transpose()
+        family.map(|family| FamilyAnalysis::new(family).map_err(|error| self.text.locate(error))).transpose()
     }
 
     /// The text and the overrides: all that the method depends on.

@@ -1,19 +1,14 @@
-//! Rosenbrock and W-methods, and the linearly implicit methods that include them.
+//! Runge–Kutta methods whose coefficients are rational functions of a matrix.
 
-use super::tableau::Tableau;
+use super::views::{MonotoneForm, OrderModel, Part, Stability, Theory, Views};
+use super::{Scheme, Table, Tableau};
+use crate::error::{Result, error};
+use crate::limits::TREE_ORDER;
 use crate::number::{Field, Matrix, Number, Poly, RationalFunction, Ring};
 
-/// `kᵢ = Δt F(uₙ + Σ αᵢⱼ kⱼ) + Δt J Σ γᵢⱼ kⱼ`, `uₙ₊₁ = uₙ + Σ bᵢ kᵢ`.
-#[derive(Clone, Debug)]
-pub(crate) struct Rosenbrock<T = Number> {
-    pub(crate) alpha: Matrix<T>,
-    pub(crate) gamma: Matrix<T>,
-    pub(crate) b: Vec<T>,
-    pub(crate) b_hat: Option<Vec<T>>,
-    pub(crate) c: Vec<T>,
-}
-
 /// `Yᵢ = uₙ + Σ aᵢⱼ(Δt Q) Δt F(Yⱼ)`, `uₙ₊₁ = uₙ + Σ bᵢ(Δt Q) Δt F(Yᵢ)` (Hundsdorfer 1986, equation 1.5).
+///
+/// No coefficient has a pole at 0.
 #[derive(Clone, Debug)]
 pub(crate) struct LinearlyImplicit<T = Number> {
     pub(crate) a: Matrix<RationalFunction<T>>,
@@ -22,20 +17,18 @@ pub(crate) struct LinearlyImplicit<T = Number> {
     pub(crate) c: Vec<T>,
 }
 
-impl<T: Field> Rosenbrock<T> {
-    /// The Runge–Kutta method `(α + Γ, b)`, which does the same on linear problems.
-    pub(crate) fn on_linear_problems(&self) -> Tableau<T> {
-        Tableau { a: self.alpha.plus(&self.gamma), b: self.b.clone() }
-    }
-}
-
 impl<T: Field> LinearlyImplicit<T> {
-    /// The first `count` Taylor coefficients `(Aₖ, bₖ)` of `A(z)` and `b(z)`; `None` for a pole at 0.
-    pub(crate) fn series(&self, count: usize) -> Option<Vec<Tableau<T>>> {
-        let expand = |f: &RationalFunction<T>| f.numerator.series_over(&f.denominator, count);
-        let rows = self.a.rows().iter().chain([&self.b]).map(|row| row.iter().map(expand).collect());
-        let expansions = Matrix::<Vec<T>>::from_rows(rows.collect::<Option<_>>()?);
-        Some((0..count).map(|k| Tableau::from_stacked(&expansions.map(|series| series[k].clone()))).collect())
+    pub(super) fn of(table: &Table<T>) -> Result<Self> {
+        let at_zero = |f: &RationalFunction<T>| f.numerator.coefficient(0).over(&f.denominator.coefficient(0));
+        for array in &table.functions {
+            if let Some((entry, _)) = array.entries.indexed().find(|(_, f)| at_zero(f).is_none()) {
+                return Err(error!("{} may have a pole at z = 0", array.name(entry)));
+            }
+        }
+        let weights = |key| table.function(key).map(|b| b.row(0).to_vec());
+        let a = table.function("A").expect("the layout requires A").clone();
+        let c = table.optional("c").unwrap_or_else(|| a.map(|f| at_zero(f).expect("no pole at 0")).row_sums());
+        Ok(Self { a, b: weights("b").expect("the layout requires b"), b_hat: weights("b_hat"), c })
     }
 }
 
@@ -44,5 +37,37 @@ impl LinearlyImplicit {
     pub(crate) fn stage_resolvent(&self) -> Matrix<RationalFunction> {
         let minus_z = RationalFunction::polynomial(Poly::x()).negated();
         self.a.pencil(&minus_z).inverse().expect("A is strictly lower triangular")
+    }
+}
+
+impl<T: Field> Views<T> for LinearlyImplicit<T> {
+    fn size(&self) -> usize {
+        self.b.len()
+    }
+
+    /// The blocks are the Taylor coefficients of `A(z)` and `b(z)`.
+    fn order_model(&self) -> OrderModel<T> {
+        let expand = |f: &RationalFunction<T>| f.numerator.series_over(&f.denominator, TREE_ORDER).expect("no pole");
+        let rows = self.a.rows().iter().chain([&self.b]).map(|row| row.iter().map(expand).collect());
+        let expansions = Matrix::<Vec<T>>::from_rows(rows.collect());
+        let block = |k: usize| Tableau::from_stacked(&expansions.map(|series| series[k].clone()));
+        OrderModel::new(Theory::ExactJacobian, (0..TREE_ORDER).map(block).collect())
+    }
+
+    fn stability(&self) -> Option<Stability<'_, T>> {
+        Some(Stability::Functions(self))
+    }
+
+    fn monotone_form(&self) -> Option<MonotoneForm<T>> {
+        None
+    }
+
+    fn part(&self, part: Part) -> Option<Scheme<T>> {
+        match part {
+            Part::Embedded => {
+                Some(Scheme::LinearlyImplicit(Self { b: self.b_hat.clone()?, b_hat: None, ..self.clone() }))
+            }
+            Part::Explicit | Part::Implicit => None,
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! A [`Family`] holds expressions. With values for its parameters it gives a [`Table`] of numbers as
 //! they were written, and that gives the [`Scheme`] which analyses read. Nothing here knows files.
 
+mod additive;
 pub(crate) mod compiled;
 pub(crate) mod expression;
 pub(crate) mod family;
@@ -12,17 +13,23 @@ mod low_storage;
 mod multistep;
 pub(crate) mod precision;
 mod reduction;
+mod rosenbrock;
+mod runge_kutta;
 mod scheme;
 mod shu_osher;
 mod table;
 mod tableau;
+pub(crate) mod views;
 
+pub(crate) use additive::Additive;
 pub(crate) use family::Family;
-pub(crate) use linearly_implicit::{LinearlyImplicit, Rosenbrock};
+pub(crate) use linearly_implicit::LinearlyImplicit;
 pub(crate) use multistep::Multistep;
 pub(crate) use precision::Precision;
 pub(crate) use reduction::Reduction;
-pub(crate) use scheme::{RungeKutta, Scheme};
+pub(crate) use rosenbrock::Rosenbrock;
+pub(crate) use runge_kutta::RungeKutta;
+pub(crate) use scheme::Scheme;
 pub(crate) use shu_osher::ShuOsher;
 pub use table::Kind;
 pub(crate) use table::{Array, Layout, Table};
@@ -149,34 +156,30 @@ impl Method {
     }
 
     pub(crate) fn as_runge_kutta(&self, task: &str) -> Result<&RungeKutta> {
-        match &self.scheme {
-            Scheme::RungeKutta(method) => Ok(method),
-            _ => Err(error!("{task} needs a Runge–Kutta method, but {} is of the kind {}", self.name, self.kind())),
-        }
+        let refusal = || error!("{task} needs a Runge–Kutta method, but {} is of the kind {}", self.name, self.kind());
+        self.scheme.as_runge_kutta().ok_or_else(refusal)
     }
 
     /// Doubts about a table that can still be read.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let Scheme::RungeKutta(method) = &self.scheme else { return Vec::new() };
-        let off = |sums: Vec<Number>| (sums.into_iter().enumerate()).filter(|(_, sum)| !sum.overlaps(&Number::one()));
-        match (&method.shu_osher, self.table.layout) {
-            (Some(form), _) if form.starts_explicitly() => off(form.alpha.row_sums())
-                .filter(|(i, _)| !form.alpha[(*i, 0)].is_zero())
-                .map(|(i, sum)| {
-                    format!(
-                        "row {} of alpha sums to {}, not 1; the rest is taken as a weight of u_n",
-                        i + 1,
-                        sum.value.decimal(17)
-                    )
-                })
-                .collect(),
-            (_, Layout::TwoRegisters | Layout::ThreeRegisters) => off(low_storage::unfold(&self.table).1)
-                .map(|(i, sum)| {
-                    format!("stage {} holds u_n with the weight {}, which is taken as 1", i + 1, sum.value.decimal(17))
-                })
-                .collect(),
-            _ => Vec::new(),
+        let Some(method) = self.scheme.as_runge_kutta() else { return Vec::new() };
+        let mut warnings = Vec::new();
+        if let Some(form) = method.shu_osher.as_ref().filter(|form| form.starts_explicitly()) {
+            for (i, sum) in form.alpha.row_sums().iter().enumerate() {
+                if !sum.overlaps(&Number::one()) && !form.alpha[(i, 0)].is_zero() {
+                    let (row, sum) = (i + 1, sum.value.decimal(17));
+                    warnings
+                        .push(format!("row {row} of alpha sums to {sum}, not 1; the rest is taken as a weight of u_n"));
+                }
+            }
         }
+        for (i, defect) in method.register_defects.iter().enumerate() {
+            if !defect.overlaps(&Number::zero()) {
+                let (stage, weight) = (i + 1, (defect + Number::one()).value.decimal(17));
+                warnings.push(format!("stage {stage} holds u_n with the weight {weight}, which is taken as 1"));
+            }
+        }
+        warnings
     }
 }
 

@@ -1,7 +1,10 @@
 //! Linear multistep methods.
 
 use super::table::{Array, Layout, Table};
-use crate::number::{Field, Number, Poly, Ring};
+use super::views::{MonotoneForm, OrderModel, Part, Stability, Start, Theory, Views};
+use super::{Scheme, Tableau};
+use crate::limits::TREE_ORDER;
+use crate::number::{Field, Matrix, Number, Poly, Ring};
 
 /// `wₙ = Σ aⱼ wₙ₋ⱼ + Δt Σ bⱼ Fₙ₋ⱼ` (Hundsdorfer and Ruuth 2003, equation 3.1).
 #[derive(Clone, Debug)]
@@ -44,5 +47,42 @@ impl<T: Field> Multistep<T> {
 
     pub(crate) fn into_table(self) -> Table<T> {
         Table::new(Layout::Multistep, vec![Array::vector("a", self.a), Array::vector("b", self.b)])
+    }
+
+    /// `S` and `T` in `w = S x + Δt T F(w)`, with `x = (wₙ₋₁, …, wₙ₋ₖ)` and `w = (x, wₙ)`.
+    fn step_matrices(&self) -> (Matrix<T>, Matrix<T>) {
+        let k = self.steps();
+        let inputs = Matrix::from_fn(k + 1, k, |i, j| if i == k { self.a[j].clone() } else { T::int((i == j).into()) });
+        let newest_last = |j: usize| self.b[(j + 1) % (k + 1)].clone();
+        (inputs, Matrix::from_fn(k + 1, k + 1, |i, j| if i == k { newest_last(j) } else { T::zero() }))
+    }
+}
+
+impl<T: Field> Views<T> for Multistep<T> {
+    fn size(&self) -> usize {
+        self.steps()
+    }
+
+    /// The stages are the past values and the new one, which is also the result. Input `j` is exact at `θ = -j`.
+    fn order_model(&self) -> OrderModel<T> {
+        let (inputs, slopes) = self.step_matrices();
+        let taylor = |j: usize, k: usize| T::count(j).negated().power(k).over(&T::factorial(k)).expect("positive");
+        let series = Matrix::from_fn(self.steps(), TREE_ORDER + 1, taylor);
+        let start = Start { series, weights: inputs.above(&self.a) };
+        let block = Tableau { b: slopes.row(self.steps()).to_vec(), a: slopes };
+        OrderModel { start: Some(start), ..OrderModel::new(Theory::Terms, vec![block]) }
+    }
+
+    fn stability(&self) -> Option<Stability<'_, T>> {
+        Some(Stability::Characteristic(self))
+    }
+
+    fn monotone_form(&self) -> Option<MonotoneForm<T>> {
+        let (inputs, slopes) = self.step_matrices();
+        Some(MonotoneForm { inputs, slopes: vec![slopes] })
+    }
+
+    fn part(&self, _: Part) -> Option<Scheme<T>> {
+        None
     }
 }

@@ -1,6 +1,7 @@
 //! Reducibility: dropping stages that do not affect the result (Dahlquist and Jeltsch) and merging
 //! stages that are always equal (Hundsdorfer and Spijker).
 
+use super::RungeKutta;
 use super::tableau::{Tableau, used_stages};
 use crate::number::{Decided, Matrix, Number, Ring, all};
 
@@ -12,19 +13,27 @@ pub(crate) struct Reduction {
     /// The original stages that each remaining one stands for.
     pub(crate) origins: Vec<Vec<usize>>,
     original_stages: usize,
+    /// What messages call the weights.
+    pub(crate) weights_name: &'static str,
 }
 
 impl Tableau {
     pub(crate) fn reduced(&self) -> Decided<Reduction> {
-        Reduction::of(vec![self.clone()])
+        Reduction::of_tableaux(vec![self.clone()])
     }
 }
 
 impl Reduction {
-    /// Reduces tableaux that share their stages.
-    pub(crate) fn of(parts: Vec<Tableau>) -> Decided<Self> {
+    /// Reduces methods that share their stages.
+    pub(crate) fn of(parts: &[RungeKutta]) -> Decided<Self> {
+        let reduction = Self::of_tableaux(parts.iter().map(|part| part.tableau.clone()).collect())?;
+        Ok(Self { weights_name: parts[0].weights_name, ..reduction })
+    }
+
+    fn of_tableaux(parts: Vec<Tableau>) -> Decided<Self> {
         let s = parts[0].stages();
-        let mut reduction = Self { parts, origins: (0..s).map(|i| vec![i]).collect(), original_stages: s };
+        let mut reduction =
+            Self { parts, origins: (0..s).map(|i| vec![i]).collect(), original_stages: s, weights_name: "b" };
         // Merged weights can cancel, which leaves more stages unused.
         loop {
             let before = reduction.origins.len();

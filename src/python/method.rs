@@ -8,7 +8,7 @@ use serde_json::{Map, json};
 
 use super::detached;
 use crate::analysis::Analysis;
-use crate::analysis::generic::Generic;
+use crate::analysis::family::FamilyAnalysis;
 use crate::analysis::properties::Detail;
 use crate::check::files::{Outcome, check_all};
 use crate::check::{check_source, listing};
@@ -26,7 +26,7 @@ use crate::plot::html;
 pub(super) struct Loaded {
     pub(super) source: Source,
     analysis: OnceLock<Result<Analysis>>,
-    generic: OnceLock<Result<Option<Generic>>>,
+    generic: OnceLock<Result<Option<FamilyAnalysis>>>,
 }
 
 impl Loaded {
@@ -35,7 +35,7 @@ impl Loaded {
         analysis.as_ref().map_err(Clone::clone)
     }
 
-    fn generic(&self) -> Result<Option<&Generic>> {
+    fn generic(&self) -> Result<Option<&FamilyAnalysis>> {
         self.generic.get_or_init(|| self.source.generic()).as_ref().map(Option::as_ref).map_err(Clone::clone)
     }
 

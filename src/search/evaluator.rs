@@ -1,7 +1,8 @@
 //! Properties of a family at a point: by compiled floating point where that serves, otherwise exactly.
 
-use super::floats::{Caution, Floats, Generic, Routine, routine};
 use crate::analysis::answer::Value;
+use crate::analysis::floats::{Caution, Floats, GenericMember, InFloats};
+use crate::analysis::properties::Property;
 use crate::analysis::{Analysis, Answer};
 use crate::error::Result;
 use crate::method::compiled::{Program, Traced};
@@ -11,7 +12,7 @@ use crate::number::{Interval, Real};
 pub(super) struct Evaluator {
     pub(super) family: Family,
     pub(super) properties: Vec<String>,
-    routines: Vec<Option<Routine>>,
+    routines: Vec<Option<InFloats>>,
     /// The code for the rows of `A` and `bᵀ`, and the number of stages.
     program: Option<(Program, usize)>,
     caution: Caution,
@@ -40,7 +41,8 @@ impl Evaluator {
             }
             _ => None,
         };
-        let routines = properties.iter().map(|name| routine(name).filter(|_| program.is_some())).collect();
+        let routines =
+            properties.iter().map(|name| Property::named(name)?.in_floats.filter(|_| program.is_some())).collect();
         Ok(Self { family, properties, routines, program, caution: Caution::Exploring })
     }
 
@@ -55,7 +57,7 @@ impl Evaluator {
             // No family has a relation between the values of the sine at 1, 2, 3, ….
             let moved = |(x, k): (&f64, i32)| x + offset * (1.5 + f64::from(k).sin()) * x.abs().max(1.0);
             let point: Vec<Interval> = centre.iter().zip(1..).map(moved).map(Interval::point).collect();
-            self.load(&point, &mut scratch).map(|()| Box::new(Generic::of(&scratch.floats)))
+            self.load(&point, &mut scratch).map(|()| Box::new(GenericMember::of(&scratch.floats)))
         });
         // A rounded table may hold to as few as half the digits that it shows.
         let noise = |digits: u32| 10f64.powf(1.0 - f64::from(digits.min(FLOAT_DIGITS)) / 2.0);
@@ -85,15 +87,9 @@ impl Evaluator {
         scratch.is_loaded = self.load(point, scratch).is_some();
         let Scratch { floats, is_loaded, answers, .. } = scratch;
         answers.clear();
-        for (name, routine) in self.properties.iter().zip(&self.routines) {
-            answers.push(match routine.filter(|_| *is_loaded).and_then(|routine| routine(floats, &self.caution)) {
-                Some(x) if name.ends_with("_stable") => {
-                    Answer { status: crate::Status::Numerical, ..(x != 0.0).into() }
-                }
-                Some(x) if name == "order" => Answer { status: crate::Status::Numerical, ..(x as usize).into() },
-                Some(x) => Value::Float(x).into(),
-                None => Value::Missing.into(),
-            });
+        for routine in &self.routines {
+            let answer = routine.filter(|_| *is_loaded).and_then(|routine| routine.answer(floats, &self.caution));
+            answers.push(answer.unwrap_or_else(|| Value::Missing.into()));
         }
         if answers.iter().any(|answer| matches!(answer.value, Value::Missing)) {
             let analysis = Analysis::new(&self.family.method_at(&exact_point())?);

@@ -4,7 +4,6 @@
 
 pub(crate) mod design;
 mod evaluator;
-mod floats;
 pub(crate) mod job;
 mod nelder_mead;
 pub(crate) mod optimize;

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Finding;
 use crate::analysis::answer::Value;
-use crate::analysis::generic::Generic;
+use crate::analysis::family::FamilyAnalysis;
 use crate::check::claim::Extended;
 use crate::error::{Result, error};
 use crate::format::json;
@@ -32,8 +32,8 @@ pub(super) fn upper_bound(
     mut budget: u64,
     stop: &AtomicBool,
 ) -> Result<Bound> {
-    let generic = Generic::new(family)?;
-    let polynomials = Generic::monotonicity_polynomials(&generic.scheme)
+    let generic = FamilyAnalysis::new(family)?;
+    let polynomials = crate::analysis::family::monotonicity_polynomials(&generic.scheme)
         .ok_or_else(|| error!("this kind of method has no SSP coefficient"))?;
     let mut bound =
         Bound { value: Extended::Infinite, argument: "no finite bound was proved within the budget".into() };
@@ -74,7 +74,7 @@ pub(super) fn upper_bound(
 
 /// The conditions speak of the tableau as written, and a member that can be reduced may do better. An
 /// explicit one then has at most `s - 1` stages, and so a coefficient of at most `s - p`.
-fn caveat(generic: &Generic, level: &Rational) -> &'static str {
+fn caveat(generic: &FamilyAnalysis, level: &Rational) -> &'static str {
     let order = generic.property("order").ok().and_then(|order| order.to_f64()).unwrap_or(0.0);
     match &generic.scheme {
         Scheme::Multistep(_) => "",

@@ -196,3 +196,22 @@ fn composition_and_adjoint() {
     assert_eq!(of(&method("fe").adjoint().unwrap(), "l_stable").as_bool(), Some(true));
     assert!(method("bdf:2").adjoint().is_err());
 }
+
+#[test]
+fn a_failure_of_the_embedded_method_names_the_embedded_weights() {
+    // Both embedded parts have order 1, and the implicit weights sum to 2 in the second pair.
+    let pair = |implicit_b_hat: &str| {
+        format!(
+            "kind = 'additive'\n[explicit]\nA = [[], [1]]\nb = ['1/2', '1/2']\nb_hat = [1, 0]\n\
+             [implicit]\nA = [[], ['1/2', '1/2']]\nb = ['1/2', '1/2']\nb_hat = {implicit_b_hat}"
+        )
+    };
+    let reason = |text: &str, name: &str| {
+        let analysis = kutta::Analysis::new(&kutta::Method::from_toml(text).unwrap());
+        analysis.property(name).unwrap().reason().unwrap().to_string()
+    };
+    assert!(reason(&pair("[0, 1]"), "embedded_order").starts_with("at order 2, b_hat·c = 0, not 1/2"));
+    assert!(reason(&pair("[1, 1]"), "embedded_order").starts_with("at order 1, b\u{303}_hat·e = 2, not 1"));
+    assert!(reason(&pair("[-1, 2]"), "embedded_ssp_coefficient").starts_with("implicit.b_hat[1] = -1"));
+    assert!(reason(&pair("[0, 1]"), "implicit_embedded_linear_order").starts_with("at order 2, b_hat·c = 1,"));
+}

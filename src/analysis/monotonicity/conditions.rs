@@ -2,16 +2,17 @@
 
 use std::cmp::Ordering;
 
+use crate::method::views::MonotoneForm;
 use crate::method::{Reduction, Tableau};
 use crate::number::{Field, Matrix, Poly, Ring};
 
 /// The row and column of one of the conditions.
 pub(crate) type Entry = (usize, usize);
 
-/// `X(r) = (I + rK)⁻¹ [K, e] ≥ 0`, where `K` holds `A` and `bᵀ`.
+/// `X(r) = (I + rK)⁻¹ [T₁, …, Tₙ, S] ≥ 0` for a step `w = S x + Δt Σ Tᵥ Fᵥ(w)` (Spijker 2007).
 ///
-/// An additive method with the step ratios `r w₁` and `r w₂` has `K = w₁K₁ + w₂K₂` and
-/// `X(r) = (I + rK)⁻¹ [K₁, K₂, e]` (Higueras 2006).
+/// Term `v` has the step ratio `r wᵥ`, and `K = Σ wᵥTᵥ` (Higueras 2006). For a Runge–Kutta method `K` holds `A` and
+/// `bᵀ`, and `X(r) = (I + rK)⁻¹ [K, e]`.
 ///
 /// With `P = (I + rK)⁻¹K`, `X(r + h) = (I + hP)⁻¹ X(r)`. So the feasible `r` form an interval from 0,
 /// and it ends where an entry of `X` is zero and that of `PX` is not.
@@ -24,14 +25,23 @@ pub(crate) struct Conditions<T> {
 
 impl<T: Ring> Conditions<T> {
     pub(crate) fn of(tableau: &Tableau<T>) -> Self {
-        Self::additive(std::slice::from_ref(tableau), &[T::one()])
+        Self::of_form(MonotoneForm::of_tableaux([tableau]))
     }
 
-    pub(crate) fn additive(parts: &[Tableau<T>], weights: &[T]) -> Self {
-        let parts: Vec<Matrix<T>> = parts.iter().map(Tableau::extended).collect();
-        let k = parts.iter().zip(weights).map(|(part, w)| part.scaled(w)).reduce(|x, y| x.plus(&y)).expect("a part");
-        let ones = Matrix::from_column(&vec![T::one(); k.height()]);
-        Self { k, columns: parts.iter().rfold(ones, |rest, part| part.beside(&rest)), weights: weights.to_vec() }
+    /// With the same step ratio for all terms.
+    pub(crate) fn of_form(form: MonotoneForm<T>) -> Self {
+        let weights = vec![T::one(); form.slopes.len()];
+        Self::in_direction(form, &weights)
+    }
+
+    pub(crate) fn in_direction(MonotoneForm { inputs, slopes }: MonotoneForm<T>, weights: &[T]) -> Self {
+        let k = slopes.iter().zip(weights).map(|(t, w)| t.scaled(w)).reduce(|x, y| x.plus(&y)).expect("a term");
+        Self { k, columns: slopes.iter().rfold(inputs, |rest, t| t.beside(&rest)), weights: weights.to_vec() }
+    }
+
+    /// Whether a column of `X` belongs to `S`. Its entries are weights as they stand, and the others times `r`.
+    pub(crate) fn is_input(&self, column: usize) -> bool {
+        column >= self.weights.len() * self.k.height()
     }
 
     pub(crate) fn map<U: Ring>(&self, f: impl Fn(&T) -> U) -> Conditions<U> {
@@ -82,9 +92,10 @@ impl<T: Field> Conditions<T> {
 impl Conditions<f64> {
     /// The entries of `X(r)` below `-tolerance`, on the scale of Shu–Osher weights.
     pub(crate) fn violations(&self, r: f64, tolerance: f64) -> Option<Vec<Entry>> {
-        let (x, last) = (self.at(&r)?, self.columns.width() - 1);
-        let violates =
-            |&((_, j), x): &(Entry, &f64)| x.is_nan() || x * if j == last { 1.0 } else { r.max(1.0) } < -tolerance;
+        let x = self.at(&r)?;
+        let violates = |&((_, j), x): &(Entry, &f64)| {
+            x.is_nan() || x * if self.is_input(j) { 1.0 } else { r.max(1.0) } < -tolerance
+        };
         Some(x.indexed().filter(violates).map(|(entry, _)| entry).collect())
     }
 
@@ -119,7 +130,7 @@ pub(crate) fn entry_name(reduction: &Reduction, (i, column): Entry, as_butcher: 
         _ => ["explicit.", "implicit."][column / n],
     };
     match as_butcher {
-        true if i + 1 == n => format!("{section}b[{stage}]"),
+        true if i + 1 == n => format!("{section}{}[{stage}]", reduction.weights_name),
         true => format!("{section}A[{row},{stage}]"),
         false => format!("{section}beta[{row},{stage}]"),
     }

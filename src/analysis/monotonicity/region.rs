@@ -5,8 +5,9 @@
 
 use super::conditions::Conditions;
 use super::radius::radius;
-use crate::analysis::answer::{Answer, Relation, Value};
+use crate::analysis::answer::{Answer, Condition, Relation, Value};
 use crate::method::Reduction;
+use crate::method::views::MonotoneForm;
 use crate::number::text::{monomial, sum};
 use crate::number::{Decided, Field, Number, Poly, Ring};
 
@@ -15,7 +16,8 @@ const LISTED_STAGES: usize = 10;
 
 /// The largest `r` for which `r · direction` lies in the region.
 pub(crate) fn extent(reduction: &Reduction, direction: [i64; 2]) -> Decided<Answer> {
-    Ok(radius(&Conditions::additive(&reduction.parts, &direction.map(Number::int)))?.answer(reduction))
+    let conditions = Conditions::in_direction(MonotoneForm::of_tableaux(&reduction.parts), &direction.map(Number::int));
+    Ok(radius(&conditions)?.answer(reduction))
 }
 
 /// The inequalities that define the region, with its extent along the axes and the diagonal.
@@ -24,16 +26,19 @@ pub(crate) fn region(reduction: &Reduction) -> Decided<Answer> {
     let (first, second, diagonal) = (first?, second?, diagonal?);
     let summary = format!("it reaches r1 = {first} at r2 = 0, r2 = {second} at r1 = 0, and r1 = r2 = {diagonal}");
     if [&first, &second].iter().all(|extent| extent.threshold().is_zero()) {
-        return Ok(Answer::from(Value::Conditions(Relation::NonNegative, vec!["-r1".into(), "-r2".into()]))
-            .because("it holds no point but the origin")
-            .noting(diagonal.reason));
+        return Ok(Answer::from(Value::Conditions(
+            Relation::NonNegative,
+            ["-r1", "-r2"].map(Condition::unnamed).into(),
+        ))
+        .because("it holds no point but the origin")
+        .noting(diagonal.reason));
     }
     if reduction.origins.len() > LISTED_STAGES {
         return Ok(Answer::undecided(summary));
     }
     // With the direction (1, t), the term rⁿ tᵐ is r₁ⁿ⁻ᵐ r₂ᵐ.
     let parts: Vec<_> = reduction.parts.iter().map(|part| part.map(|x| Poly::constant(x.clone()))).collect();
-    let conditions = Conditions::additive(&parts, &[Poly::one(), Poly::x()]);
+    let conditions = Conditions::in_direction(MonotoneForm::of_tableaux(&parts), &[Poly::one(), Poly::x()]);
     let determinant = conditions.determinant();
     let mut inequalities: Vec<String> = Vec::new();
     for p in (0..conditions.k.height()).flat_map(|row| conditions.numerators(row, &determinant)) {
@@ -42,7 +47,8 @@ pub(crate) fn region(reduction: &Reduction) -> Decided<Answer> {
         let text = inequality(&p);
         inequalities.extend(text.filter(|text| !inequalities.contains(text)));
     }
-    Ok(Answer::from(Value::Conditions(Relation::NonNegative, inequalities)).because(summary))
+    Ok(Answer::from(Value::Conditions(Relation::NonNegative, inequalities.iter().map(Condition::unnamed).collect()))
+        .because(summary))
 }
 
 /// The coefficients, as polynomials in `r₂`, of the powers of `r₁`.

@@ -37,11 +37,11 @@ impl Conditions<Number> {
         Some(Matrix::from_fn(x.height(), x.width(), |i, j| x[(i, j)].clone().widened(radius(i, j))))
     }
 
-    /// The entries of `X(r)`. Those of `rX` and the last column are weights, which cancel from terms of size 1.
+    /// The entries of `X(r)`. Those of `rX` and of the inputs are weights, which cancel from terms of size 1.
     fn margins(&self, r: &Rational) -> Option<Vec<Number>> {
         let x = self.enclosure(r)?;
         let weight = Magnitude::one().over(Magnitude::of(r).max(Magnitude::one()));
-        let terms = |column: usize| if column + 1 == x.width() { Magnitude::one() } else { weight };
+        let terms = |column: usize| if self.is_input(column) { Magnitude::one() } else { weight };
         // By Kraaijevanger's conditions, an entry that is zero at 0 stays so.
         let margin = |(entry, ball): (Entry, &Ball)| match self.columns[entry].is_zero() {
             true => Number::zero(),

@@ -8,31 +8,32 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 
 use super::multistep::relative_defect;
-use super::weights::{Conditions, Weights};
+use super::weights::Weights;
 use crate::method::Scheme;
+use crate::method::views::OrderModel;
 use crate::number::rational::from_f64;
 use crate::number::{Field, Number, Real, Ring, Symbol, dot};
 
-/// Conditions times entries that are looked at together. The conditions of higher orders are only taken one by one.
+/// OrderModel times entries that are looked at together. The conditions of higher orders are only taken one by one.
 pub(crate) const JOINT_WORK: usize = 3000;
 /// Added to `J Jᵀ`, whose rows have length at most 1, since the conditions depend on each other.
 const REGULARISATION: f64 = 1e-13;
 
 /// The relative residuals of the conditions up to `order`, or of as many orders as `work` allows, each with its order.
 pub(crate) fn residuals<T: Field>(scheme: &Scheme<T>, order: usize, work: usize) -> Vec<(usize, T)> {
-    match scheme {
-        Scheme::Multistep(_) if order == 0 => Vec::new(),
-        Scheme::Multistep(method) => (0..=order).map(|q| (q.max(1), relative_defect(method, q))).collect(),
-        _ => Conditions::of(scheme).map_or_else(Vec::new, |conditions| tree_residuals(conditions, order, work)),
+    match scheme.as_multistep() {
+        Some(_) if order == 0 => Vec::new(),
+        Some(method) => (0..=order).map(|q| (q.max(1), relative_defect(method, q))).collect(),
+        None => tree_residuals(scheme.views().order_model(), order, work),
     }
 }
 
 /// Orders 1 and 2 are taken whatever the work.
-pub(crate) fn tree_residuals<T: Ring>(conditions: Conditions<T>, order: usize, work: usize) -> Vec<(usize, T)> {
-    let entries = conditions.terms[0].a.entries().filter(|x| !x.is_zero()).count() + conditions.stages();
-    let weights = Weights::new(conditions);
+pub(crate) fn tree_residuals<T: Ring>(model: OrderModel<T>, order: usize, work: usize) -> Vec<(usize, T)> {
+    let entries = model.blocks[0].a.entries().filter(|x| !x.is_zero()).count() + model.stages();
+    let weights = Weights::new(model);
     let mut residuals = Vec::new();
-    for n in 1..=order.min(weights.conditions.highest_order()) {
+    for n in 1..=order.min(weights.model.highest_order()) {
         if n > 2 && (residuals.len() + weights.forest.level(n).len()).saturating_mul(entries) > work {
             break;
         }

@@ -1,4 +1,4 @@
-//! The classical order of a one-step method: `γ(t) Φ(t) = 1` for all trees up to that order.
+//! The classical order from rooted trees: `γ(t) Φ(t) = 1` for all trees up to that order.
 
 use std::sync::OnceLock;
 
@@ -6,39 +6,56 @@ use super::enclosed::Enclosed;
 use super::formula::weight_formula;
 use super::simplifying;
 use super::trees::TreeId;
-use super::verdict::{End, Levels, Order, Residual, Rule, describe_failure, search};
-use super::weights::{Conditions, Theory, Weights};
-use crate::number::{Field, Number, Real, Ring};
+use super::verdict::{End, Fit, Levels, Order, Residual, Rule, describe_failure, search};
+use super::weights::Weights;
+use crate::method::views::OrderModel;
+use crate::number::{Field, Number, Real, Ring, Swamped, all};
 
 /// Trees times stages at one order. Order 16 with 61 stages needs 14 million.
 const WORK_LIMIT: usize = 45_000_000;
 
 /// The order, as far as `highest`.
-pub(crate) fn order(conditions: &Conditions<Number>, rule: &Rule, highest: usize) -> Order {
-    let is_runge_kutta = conditions.theory == Theory::RungeKutta;
-    if is_runge_kutta && let Some(order) = simplifying::order(&conditions.terms[0]) {
+pub(crate) fn order(model: &OrderModel<Number>, rule: &Rule, highest: usize) -> Order {
+    if !model.is_runge_kutta() {
+        return order_by_trees(model, rule, highest);
+    }
+    if let Some(order) = simplifying::order(&model.blocks[0], model.weights_name) {
         return order;
     }
-    let order = order_among(conditions, rule, highest, &|_| true);
+    let order = order_by_trees(model, rule, highest);
     // No quadrature rule of s nodes is exact beyond order 2s, so rounding has hidden a failure.
-    if order.order > 2 * conditions.stages() && is_runge_kutta { Order { end: End::Swamped, ..order } } else { order }
+    if order.order > 2 * model.stages() { Order { end: End::Swamped, ..order } } else { order }
 }
 
-/// The same if only the conditions of some trees count.
-pub(super) fn order_among(conditions: &Conditions<Number>, rule: &Rule, highest: usize, counts: TreeFilter) -> Order {
-    let exact = Weights::new(conditions.map(|x| x.value.clone()));
-    search(&Trees { conditions, counts, digits: rule.digits, exact, enclosed: OnceLock::new() }, rule, highest)
+/// The same from the conditions of all trees, the empty one first.
+pub(crate) fn order_by_trees(model: &OrderModel<Number>, rule: &Rule, highest: usize) -> Order {
+    let defects = preconsistency_defects(model);
+    let inconsistent = |end: End| Order { order: 0, fit: Fit::Exact, end };
+    match all(defects.iter().map(Number::vanishes)) {
+        Ok(true) => {}
+        Ok(false) => return inconsistent(End::Failure("a constant solution does not stay constant".into())),
+        Err(Swamped) => return inconsistent(End::Swamped),
+    }
+    let exact = Weights::new(model.map(|x| x.value.clone()));
+    let mut order = search(&Trees { model, digits: rule.digits, exact, enclosed: OnceLock::new() }, rule, highest);
+    if defects.iter().any(|defect| !defect.value.is_zero()) {
+        order.fit = order.fit.max(Fit::WithinRounding);
+    }
+    order
 }
 
-type TreeFilter<'a> = &'a (dyn Fn(TreeId) -> bool + Sync);
+/// `U ξ(∅) - e` and `v · ξ(∅) - 1`.
+fn preconsistency_defects(model: &OrderModel<Number>) -> Vec<Number> {
+    let Some(start) = &model.start else { return Vec::new() };
+    start.weights.applied(&start.series.column(0)).iter().map(|weight| weight - Number::one()).collect()
+}
 
-pub(crate) fn is_within_reach<T: Ring>(conditions: &Conditions<T>, order: usize) -> bool {
-    order <= conditions.highest_order() && conditions.forest().level(order).len() * conditions.stages() <= WORK_LIMIT
+pub(crate) fn is_within_reach<T: Ring>(model: &OrderModel<T>, order: usize) -> bool {
+    order <= model.highest_order() && model.forest().level(order).len() * model.stages() <= WORK_LIMIT
 }
 
 struct Trees<'a> {
-    conditions: &'a Conditions<Number>,
-    counts: TreeFilter<'a>,
+    model: &'a OrderModel<Number>,
     digits: Option<u32>,
     exact: Weights<Real>,
     enclosed: OnceLock<Enclosed>,
@@ -46,7 +63,7 @@ struct Trees<'a> {
 
 impl Trees<'_> {
     fn enclosed(&self) -> &Enclosed {
-        self.enclosed.get_or_init(|| Enclosed::new(self.conditions, self.digits.unwrap_or(0)))
+        self.enclosed.get_or_init(|| Enclosed::new(self.model, self.digits.unwrap_or(0)))
     }
 }
 
@@ -56,28 +73,26 @@ fn tree(level: usize, index: usize) -> TreeId {
 
 impl Levels for Trees<'_> {
     fn count(&self, level: usize) -> Option<usize> {
-        is_within_reach(self.conditions, level).then(|| self.exact.forest.ids(level).count())
+        is_within_reach(self.model, level).then(|| self.exact.forest.ids(level).count())
     }
 
     fn is_zero_as_written(&self, level: usize, index: usize) -> bool {
-        let id = tree(level, index);
-        !(self.counts)(id) || self.exact.residual(id).is_zero()
+        self.exact.residual(tree(level, index)).is_zero()
     }
 
     fn residual(&self, level: usize, index: usize) -> Residual {
-        let id = tree(level, index);
-        if (self.counts)(id) { self.enclosed().size(id) } else { Residual::ZERO }
+        self.enclosed().size(tree(level, index))
     }
 
     fn describe(&self, level: usize, index: usize) -> String {
         let id = tree(level, index);
-        let (forest, tree) = (self.exact.forest, self.exact.forest.tree(id));
+        let tree = self.exact.forest.tree(id);
         let (share, target) = (Number::ratio(1, tree.density), Number::int((!tree.has_matrix).into()));
-        let residual = match self.conditions.terms.iter().all(|term| term.is_exact()) {
+        let residual = match self.model.coefficients().all(Number::is_exact) {
             true => self.exact.residual(id).into(),
             false => Number::from(&self.enclosed().residual(id)),
         };
-        let formula = weight_formula(self.conditions.theory, forest, id);
+        let formula = weight_formula(self.model, id);
         describe_failure(level, &formula, &((residual + &target) * &share), &(target * share).value)
     }
 }

@@ -6,21 +6,22 @@
 
 use std::collections::HashMap;
 
-use super::trees::{Colouring, Forest, TreeId};
+use super::simplifying;
+use super::trees::{Forest, TreeId};
 use crate::analysis::answer::{Answer, Value};
-use crate::method::Tableau;
+use crate::method::{RungeKutta, Tableau};
 use crate::number::{Decided, Field, Matrix, Number, Ring, Swamped, all, dot, hadamard};
 
 /// At this order the system has 719 equations.
 const HIGHEST_ORDER: usize = 10;
 
 /// The effective order, which lies between the classical and the linear one.
-pub(crate) fn effective_order(tableau: &Tableau, order: usize, linear_order: usize) -> Decided<Answer> {
+pub(crate) fn effective_order(method: &RungeKutta, order: usize) -> Decided<Answer> {
+    let (tableau, (linear_order, _)) = (&method.tableau, simplifying::linear_order(method)?);
     if order >= linear_order {
         return Ok(order.into());
     }
-    let mut processor =
-        Processor { tableau, forest: Forest::of(Colouring::Plain), beta: HashMap::new(), stages: HashMap::new() };
+    let mut processor = Processor { tableau, forest: Forest::plain(), beta: HashMap::new(), stages: HashMap::new() };
     for n in 2..=linear_order.min(HIGHEST_ORDER) {
         let residuals = processor.extend_to(n);
         // Up to the classical order the processor is the identity.

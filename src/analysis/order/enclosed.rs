@@ -4,7 +4,8 @@ use std::sync::OnceLock;
 
 use super::trees::TreeId;
 use super::verdict::Residual;
-use super::weights::{Conditions, Weights};
+use super::weights::Weights;
+use crate::method::views::OrderModel;
 use crate::number::{Ball, Fixed, Number};
 
 /// Bits beyond a table's precision, so that the arithmetic adds nothing that matters to its rounding.
@@ -27,20 +28,20 @@ impl<const N: usize> Quick for Weights<Fixed<N>> {
 }
 
 pub(crate) struct Enclosed {
-    balls: Conditions<Ball>,
+    balls: OrderModel<Ball>,
     quick: Option<Box<dyn Quick>>,
     /// For what overflows or outruns fixed point.
     general: OnceLock<Weights<Ball>>,
 }
 
 impl Enclosed {
-    /// Encloses the residuals of every table within the errors of `conditions`, to `digits` digits.
-    pub(crate) fn new(conditions: &Conditions<Number>, digits: u32) -> Self {
-        fn fixed<const N: usize>(balls: &Conditions<Ball>, bits: u64) -> Option<Box<dyn Quick>> {
+    /// Encloses the residuals of every table within the errors of `model`, to `digits` digits.
+    pub(crate) fn new(model: &OrderModel<Number>, digits: u32) -> Self {
+        fn fixed<const N: usize>(balls: &OrderModel<Ball>, bits: u64) -> Option<Box<dyn Quick>> {
             (bits <= Fixed::<N>::FRACTION_BITS).then(|| Box::new(Weights::new(balls.map(Fixed::<N>::enclosing))) as _)
         }
         let bits = u64::from(digits) * 10 / 3 + GUARD_BITS;
-        let balls = conditions.map(|x| x.enclosure(bits + 128));
+        let balls = model.map(|x| x.enclosure(bits + 128));
         let quick = [fixed::<3>, fixed::<5>, fixed::<8>, fixed::<16>].iter().find_map(|build| build(&balls, bits));
         Self { balls, quick, general: OnceLock::new() }
     }

@@ -7,17 +7,44 @@ pub(crate) mod effective;
 pub(crate) mod enclosed;
 pub(crate) mod error_norm;
 pub(crate) mod formula;
+pub(crate) mod grammar;
+pub(crate) mod linear;
 pub(crate) mod multistep;
+pub(crate) mod row_sums;
 pub(crate) mod simplifying;
-pub(crate) mod time_dependent;
+#[cfg(test)]
+mod tests;
+mod time_dependent;
 pub(crate) mod trees;
 pub(crate) mod verdict;
 pub(crate) mod weights;
 
 use verdict::{Order, Rule};
-use weights::Conditions;
 
+use super::{Analysis, Answer, Status};
 use crate::method::Scheme;
+use crate::number::Decided;
+
+/// The classical order. It is exact if the conditions hold for the digits as written.
+pub(super) fn classical_order(analysis: &Analysis) -> Decided<Answer> {
+    Ok(with_status(analysis, analysis.order()))
+}
+
+/// The order with any matrix in place of the Jacobian (Steihaug and Wolfbrandt 1979).
+pub(super) fn w_order(analysis: &Analysis) -> Decided<Answer> {
+    let rule = Rule::of(analysis.method.precision).strict();
+    analysis.with_own_digits(|scheme| {
+        Ok(match scheme.views().order_model().with_any_matrix() {
+            Some(model) => with_status(analysis, &classical::order(&model, &rule, usize::MAX)),
+            None => Answer::missing("the method uses no Jacobian"),
+        })
+    })
+}
+
+fn with_status(analysis: &Analysis, order: &Order) -> Answer {
+    let answer = order.answer();
+    if answer.status == Status::Exact { answer } else { analysis.at_precision(answer) }
+}
 
 pub(crate) fn order(scheme: &Scheme, rule: &Rule) -> Order {
     order_up_to(scheme, rule, usize::MAX)
@@ -25,8 +52,9 @@ pub(crate) fn order(scheme: &Scheme, rule: &Rule) -> Order {
 
 /// The same without a look at the conditions beyond `highest`.
 pub(crate) fn order_up_to(scheme: &Scheme, rule: &Rule, highest: usize) -> Order {
-    match scheme {
-        Scheme::Multistep(method) => multistep::order(method, rule, highest),
-        _ => classical::order(&Conditions::of(scheme).expect("a one-step method, regular at z = 0"), rule, highest),
+    match scheme.as_multistep() {
+        // All trees of one order give the same condition.
+        Some(method) => multistep::order(method, rule, highest),
+        None => classical::order(&scheme.views().order_model(), rule, highest),
     }
 }

@@ -4,7 +4,7 @@ use super::verdict::{End, Fit, Order, describe_failure};
 use crate::analysis::answer::{Answer, Value};
 use crate::method::{RungeKutta, Tableau};
 use crate::number::text::{monomial, superscripts};
-use crate::number::{Decided, Field, Magnitude, Number, Real, Ring, Swamped, all, dot, find, hadamard};
+use crate::number::{Decided, Field, Magnitude, Number, Real, Ring, Swamped, all, dot, hadamard};
 
 /// From this order on, the theorem is quicker than the trees of an exact table.
 const THEOREM_FROM: usize = 5;
@@ -104,7 +104,7 @@ impl Assumption {
 
 /// The order by Butcher's theorem, if it applies: B(p), C(η) and D(ζ) with `p ≤ η + ζ + 1` and
 /// `p ≤ 2η + 2` give order `p`, and the order is no higher if B(p + 1) fails.
-pub(super) fn order(tableau: &Tableau) -> Option<Order> {
+pub(super) fn order(tableau: &Tableau, weights_name: &str) -> Option<Order> {
     // Explicit methods have η = 1, which gives no more than order 4.
     if tableau.is_explicit() {
         return None;
@@ -117,7 +117,7 @@ pub(super) fn order(tableau: &Tableau) -> Option<Order> {
         return None;
     }
     let found = dot(&tableau.b, &tableau.nodes().iter().map(|c| c.power(p)).collect::<Vec<_>>());
-    let formula = superscripts(&format!("b·c^{p}"));
+    let formula = superscripts(&format!("{weights_name}·c^{p}"));
     let end = match quadrature.is_decided && stages.is_decided && weights.is_decided {
         true => End::Failure(describe_failure(p + 1, &formula, &found, &Real::ratio(1, p as i64 + 1))),
         false => End::Swamped,
@@ -134,7 +134,8 @@ pub(crate) fn stage_order(tableau: &Tableau) -> Decided<Answer> {
 }
 
 /// The order on linear problems with constant coefficients: `b·Aᵏ⁻¹e = 1/k!` up to it.
-pub(crate) fn linear_order(tableau: &Tableau) -> Decided<(usize, String)> {
+pub(crate) fn linear_order(method: &RungeKutta) -> Decided<(usize, String)> {
+    let (tableau, b) = (&method.tableau, method.weights_name);
     let (mut power, mut found) = (vec![Number::one(); tableau.stages()], Number::zero());
     let expected = |k: usize| Number::factorial(k).inverse().expect("positive");
     // No rational function of degree s approximates the exponential beyond order 2s.
@@ -145,17 +146,6 @@ pub(crate) fn linear_order(tableau: &Tableau) -> Decided<(usize, String)> {
         vec![(&found - expected(k)).measured_against(expected(k).value.size())]
     });
     let k = extent.decided()?.expect("one condition is impossible") + 1;
-    let formula = if k == 1 { "b·e".into() } else { superscripts(&format!("b·{}c", monomial("A", k - 2))) };
+    let formula = if k == 1 { format!("{b}·e") } else { superscripts(&format!("{b}·{}c", monomial("A", k - 2))) };
     Ok((k - 1, describe_failure(k, &formula, &found, &expected(k).value)))
-}
-
-/// Whether the given `c` equals the row sums of `A`.
-pub(crate) fn row_sums(method: &RungeKutta) -> Decided<Answer> {
-    let Some(c) = &method.c else { return Ok(Answer::from(true).because("no c is given")) };
-    let sums = method.tableau.nodes();
-    let differs = |&i: &usize| Ok(!c[i].agrees_with(&sums[i])?);
-    Ok(Answer::unless(find(0..c.len(), differs)?.map(|i| {
-        let (row, miss) = (i + 1, (&sums[i].value - &c[i].value).decimal(3));
-        format!("row {row} of A sums to {}, but c[{row}] = {} (off by {miss})", sums[i].brief(), c[i].brief())
-    })))
 }

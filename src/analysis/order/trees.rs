@@ -1,18 +1,9 @@
-//! Rooted trees, plain and two-coloured, generated order by order when first needed.
+//! Coloured rooted trees, generated order by order when first needed.
 
-use std::sync::OnceLock;
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
+use super::grammar::{Grammar, Vertex};
 use crate::limits::TREE_ORDER;
-
-/// Which trees index the order conditions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Colouring {
-    Plain,
-    /// Each vertex belongs to one of the two parts of an additive method.
-    Additive,
-    /// A vertex of colour 1 stands for the matrix of a W-method and has exactly one child.
-    Matrix,
-}
 
 /// A tree by its number of vertices and its place among the trees of that order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +16,7 @@ pub(crate) struct TreeId {
 pub(crate) struct Tree {
     /// The Butcher product `trunk ∘ branch`: `branch` is the root's last child, in the order of `TreeId`.
     pub(crate) split: Option<(TreeId, TreeId)>,
+    /// The colour of the root.
     pub(crate) colour: usize,
     /// The density γ.
     pub(crate) density: i64,
@@ -36,27 +28,48 @@ pub(crate) struct Tree {
     pub(crate) has_matrix: bool,
 }
 
+/// All trees of one grammar.
 pub(crate) struct Forest {
-    colouring: Colouring,
+    grammar: Grammar,
+    highest_order: usize,
+    /// The first level has a single vertex of each colour, also of those that are no trees by themselves.
     levels: [OnceLock<Vec<Tree>>; TREE_ORDER + 1],
 }
 
 impl Forest {
-    pub(crate) fn of(colouring: Colouring) -> &'static Self {
-        const fn empty(colouring: Colouring) -> Forest {
-            Forest { colouring, levels: [const { OnceLock::new() }; TREE_ORDER + 1] }
-        }
-        static FORESTS: [Forest; 3] = [empty(Colouring::Plain), empty(Colouring::Additive), empty(Colouring::Matrix)];
-        &FORESTS[colouring as usize]
+    fn new(grammar: Grammar) -> Self {
+        Self { highest_order: grammar.highest_order(), grammar, levels: [const { OnceLock::new() }; TREE_ORDER + 1] }
     }
 
-    /// The highest order with fewer than a million trees.
-    pub(crate) fn highest_order(&self) -> usize {
-        match self.colouring {
-            Colouring::Plain => TREE_ORDER,
-            Colouring::Additive => 10,
-            Colouring::Matrix => 13,
+    /// The trees of one colour. Sweeps ask for them at every point, so they take no lock.
+    pub(crate) fn plain() -> &'static Self {
+        static PLAIN: LazyLock<Forest> = LazyLock::new(|| Forest::new(Grammar::of_terms(1)));
+        &PLAIN
+    }
+
+    /// A forest is kept for as long as the program runs.
+    pub(crate) fn of(grammar: Grammar) -> &'static Self {
+        static FORESTS: Mutex<Vec<&'static Forest>> = Mutex::new(Vec::new());
+        if grammar == Self::plain().grammar {
+            return Self::plain();
         }
+        let mut forests = FORESTS.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = forests.iter().find(|forest| forest.grammar == grammar) {
+            return known;
+        }
+        let forest = Box::leak(Box::new(Self::new(grammar)));
+        forests.push(forest);
+        forest
+    }
+
+    /// See [`Grammar::highest_order`].
+    pub(crate) fn highest_order(&self) -> usize {
+        self.highest_order
+    }
+
+    /// What the root stands for.
+    pub(crate) fn root(&self, id: TreeId) -> Vertex {
+        self.grammar.vertex(self.tree(id).colour)
     }
 
     pub(crate) fn level(&self, order: usize) -> &[Tree] {
@@ -69,8 +82,7 @@ impl Forest {
 
     /// The trees of one order, the bushiest first.
     pub(crate) fn ids(&self, order: usize) -> impl Iterator<Item = TreeId> + use<> {
-        // A matrix vertex is no tree until it has its child.
-        let count = if order == 1 && self.colouring == Colouring::Matrix { 1 } else { self.level(order).len() };
+        let count = if order == 1 { self.grammar.terms() } else { self.level(order).len() };
         (0..count as u32).map(move |index| TreeId { order: order as u8, index })
     }
 
@@ -100,33 +112,42 @@ impl Forest {
         TreeId { order, index: index as u32 }
     }
 
+    /// What may be a child: the trees, and the leaves that are no trees.
+    fn branches(&self, order: usize) -> impl Iterator<Item = TreeId> {
+        let ids = (0..self.level(order).len() as u32).map(move |index| TreeId { order: order as u8, index });
+        ids.filter(|&id| id.order > 1 || self.root(id).may_be_leaf())
+    }
+
+    fn single_vertex(&self, colour: usize) -> Tree {
+        let has_matrix = self.grammar.vertex(colour) == Vertex::Matrix;
+        Tree { split: None, colour, density: 1, symmetry: 1, repeats: 0, has_matrix }
+    }
+
+    /// Each tree arises once as a Butcher product, since children are added in ascending order.
     fn grow(&self, order: usize) -> Vec<Tree> {
-        let is_matrix = |colour| self.colouring == Colouring::Matrix && colour == 1;
         if order == 1 {
-            let leaf = |colour| Tree {
-                split: None,
-                colour,
-                density: 1,
-                symmetry: 1,
-                repeats: 0,
-                has_matrix: is_matrix(colour),
-            };
-            return (0..if self.colouring == Colouring::Plain { 1 } else { 2 }).map(leaf).collect();
+            return (0..self.grammar.colours()).map(|colour| self.single_vertex(colour)).collect();
         }
+        let last_child = |tree: &Tree| tree.split.map(|(_, last)| last);
         let mut level = Vec::new();
-        for branch in (1..order).flat_map(|size| self.ids(size)) {
-            let (size, limb) = (order - usize::from(branch.order), self.tree(branch));
-            let last = |tree: &Tree| tree.split.map(|(_, last)| last);
-            let trunks = self.level(size).iter().zip(0..).take_while(|(stem, _)| last(stem) <= Some(branch));
-            for (stem, index) in trunks.filter(|(stem, _)| size == 1 || !is_matrix(stem.colour)) {
-                let repeats = if last(stem) == Some(branch) { stem.repeats + 1 } else { 1 };
+        for branch_id in (1..order).flat_map(|size| self.branches(size)) {
+            let (branch, trunk_order) = (self.tree(branch_id), order - usize::from(branch_id.order));
+            for (trunk, index) in self.level(trunk_order).iter().zip(0..) {
+                if last_child(trunk) > Some(branch_id) {
+                    break;
+                }
+                if !self.grammar.vertex(trunk.colour).takes_child(trunk_order > 1) {
+                    continue;
+                }
+                let repeats = if last_child(trunk) == Some(branch_id) { trunk.repeats + 1 } else { 1 };
                 level.push(Tree {
-                    split: Some((TreeId { order: size as u8, index }, branch)),
-                    colour: stem.colour,
-                    density: stem.density / size as i64 * limb.density * order as i64,
-                    symmetry: stem.symmetry * limb.symmetry * i64::from(repeats),
+                    split: Some((TreeId { order: trunk_order as u8, index }, branch_id)),
+                    colour: trunk.colour,
+                    // γ(t) = |t| Π γ(children) and σ(t) = Π σ(child)^repeats · repeats!
+                    density: order as i64 * (trunk.density / trunk_order as i64) * branch.density,
+                    symmetry: trunk.symmetry * branch.symmetry * i64::from(repeats),
                     repeats,
-                    has_matrix: stem.has_matrix || limb.has_matrix,
+                    has_matrix: trunk.has_matrix || branch.has_matrix,
                 });
             }
         }
@@ -138,23 +159,39 @@ impl Forest {
 mod tests {
     use super::*;
 
-    fn counts(colouring: Colouring, orders: usize) -> Vec<usize> {
-        (1..=orders).map(|order| Forest::of(colouring).ids(order).count()).collect()
+    fn counts(grammar: Grammar, orders: usize) -> Vec<usize> {
+        let forest = Forest::of(grammar);
+        (1..=orders).map(|order| forest.ids(order).count()).collect()
     }
 
     #[test]
     fn the_numbers_of_trees_are_the_published_ones() {
-        assert_eq!(counts(Colouring::Plain, 12), [1, 1, 2, 4, 9, 20, 48, 115, 286, 719, 1842, 4766]);
-        assert_eq!(counts(Colouring::Additive, 6), [2, 4, 14, 52, 214, 916]);
+        assert_eq!(counts(Grammar::of_terms(1), 12), [1, 1, 2, 4, 9, 20, 48, 115, 286, 719, 1842, 4766]);
+        assert_eq!(counts(Grammar::of_terms(2), 6), [2, 4, 14, 52, 214, 916]);
+        // OEIS A038059.
+        assert_eq!(counts(Grammar::of_terms(3), 5), [3, 9, 45, 246, 1485]);
         // W-methods have 1, 3, 8, 21, 58 and 166 conditions up to each order.
-        assert_eq!(counts(Colouring::Matrix, 6), [1, 2, 5, 13, 37, 108]);
+        assert_eq!(counts(Grammar::of_terms(1).with(Vertex::Matrix), 6), [1, 2, 5, 13, 37, 108]);
+        // f; f_u f and f_t; f_uu(f, f), f_ut f, f_tt, f_u f_u f and f_u f_t.
+        assert_eq!(counts(Grammar::of_terms(1).with(Vertex::Time), 3), [1, 2, 5]);
+    }
+
+    #[test]
+    fn counting_agrees_with_growing() {
+        for terms in 1..=4 {
+            let plain = Grammar::of_terms(terms);
+            let both = plain.clone().with(Vertex::Matrix).with(Vertex::Time);
+            for grammar in [plain.clone(), plain.clone().with(Vertex::Matrix), plain.with(Vertex::Time), both] {
+                assert_eq!(grammar.counts().take(5).collect::<Vec<_>>(), counts(grammar, 5));
+            }
+        }
     }
 
     #[test]
     fn densities_and_symmetries_count_the_labellings() {
         for n in 1..=9 {
             let factorial = |n: i64| (1..=n).product::<i64>();
-            let level = Forest::of(Colouring::Plain).level(n as usize);
+            let level = Forest::plain().level(n as usize);
             assert_eq!(level.iter().map(|t| factorial(n) / t.symmetry).sum::<i64>(), n.pow(n as u32 - 1));
             assert_eq!(level.iter().map(|t| factorial(n) / t.symmetry / t.density).sum::<i64>(), factorial(n - 1));
         }

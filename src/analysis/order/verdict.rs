@@ -36,10 +36,6 @@ pub(crate) struct Residual {
     pub(crate) may_vanish: bool,
 }
 
-impl Residual {
-    pub(super) const ZERO: Self = Self { as_written: Magnitude::ZERO, error: Magnitude::ZERO, may_vanish: true };
-}
-
 /// The order conditions of a method, level by level. Those of the first level give order 1.
 pub(super) trait Levels: Sync {
     /// The number of conditions; `None` if they are out of reach.

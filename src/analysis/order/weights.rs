@@ -1,82 +1,34 @@
-//! Elementary weights Φ(t). One routine serves Runge–Kutta, additive and linearly implicit methods.
+//! Elementary weights Φ(t). One routine serves every kind of method, through its order model.
 //!
-//! Each tree `t` has a vector of slopes `K(t) = ∘ Y(child)` and one of stages `Y(t) = Σ Aₖ K(tₖ)`, and
-//! `Φ(t) = Σ bₖ · K(tₖ)`. The kinds of method differ only in the terms `(k, tₖ)`.
+//! A tree `t` has the derivative weights `K(t) = ∘ Y(child)`, the stage weights `Y(t) = U ξ(t) + Σ Aₖ K(tₖ)` and the
+//! elementary weight `Φ(t) = v · ξ(t) + Σ bₖ · K(tₖ)`. Here `ξ` is the B-series of the inputs, and the theory says
+//! which block `k` acts on which tree `tₖ`.
 
 use std::sync::OnceLock;
 
-use super::trees::{Colouring, Forest, TreeId};
+use super::grammar::{Grammar, Vertex};
+use super::trees::{Forest, TreeId};
 use crate::limits::TREE_ORDER;
-use crate::method::{Scheme, Tableau};
-use crate::number::{Field, Ring, dot, hadamard};
+use crate::method::views::{OrderModel, Start, Theory};
+use crate::number::{Ring, dot, hadamard};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Theory {
-    /// The one term is `(0, t)`.
-    RungeKutta,
-    /// The one term is `(colour of the root, t)`.
-    Additive,
-    /// `Aₖ` multiplies `(Δt J)ᵏ`, so `tₖ` is `t` without `k` vertices that have a single child.
-    ExactJacobian,
-    /// The one term strips all matrix vertices off the root.
-    AnyMatrix,
-}
-
-/// A method as its order conditions see it.
-#[derive(Clone, Debug)]
-pub(crate) struct Conditions<T> {
-    pub(crate) theory: Theory,
-    /// The pairs `(Aₖ, bₖ)`.
-    pub(crate) terms: Vec<Tableau<T>>,
-}
-
-impl<T: Field> Conditions<T> {
-    /// `None` for a multistep method.
-    pub(crate) fn of(scheme: &Scheme<T>) -> Option<Self> {
-        let (theory, terms) = match scheme {
-            Scheme::RungeKutta(method) => (Theory::RungeKutta, vec![method.tableau.clone()]),
-            Scheme::Additive(parts) => (Theory::Additive, parts.iter().map(|part| part.tableau.clone()).collect()),
-            Scheme::Multistep(_) => return None,
-            Scheme::LinearlyImplicit(method) => (Theory::ExactJacobian, method.series(TREE_ORDER)?),
-            Scheme::Rosenbrock(method) => {
-                let first = Tableau { a: method.alpha.clone(), b: method.b.clone() };
-                let next = |term: &Tableau<T>| {
-                    Some(Tableau { a: term.a.times(&method.gamma), b: method.gamma.applied_from_left(&term.b) })
-                };
-                // With s stages the linear order is at most s + 1, so a condition fails by order s + 2.
-                let count = (method.b.len() + 3).min(TREE_ORDER);
-                (Theory::ExactJacobian, std::iter::successors(Some(first), next).take(count).collect())
-            }
-        };
-        Some(Self { theory, terms })
-    }
-}
-
-impl<T: Ring> Conditions<T> {
-    pub(crate) fn runge_kutta(tableau: Tableau<T>) -> Self {
-        Self { theory: Theory::RungeKutta, terms: vec![tableau] }
-    }
-
-    pub(crate) fn map<U: Ring>(&self, f: impl Fn(&T) -> U) -> Conditions<U> {
-        Conditions { theory: self.theory, terms: self.terms.iter().map(|term| term.map(&f)).collect() }
-    }
-
-    pub(crate) fn stages(&self) -> usize {
-        self.terms[0].stages()
-    }
-
+impl<T: Ring> OrderModel<T> {
     pub(crate) fn forest(&self) -> &'static Forest {
         Forest::of(match self.theory {
-            Theory::RungeKutta | Theory::ExactJacobian => Colouring::Plain,
-            Theory::Additive => Colouring::Additive,
-            Theory::AnyMatrix => Colouring::Matrix,
+            Theory::Terms => Grammar::of_terms(self.blocks.len()),
+            Theory::TermsAndTime => Grammar::of_terms(self.blocks.len() - 1).with(Vertex::Time),
+            Theory::ExactJacobian => Grammar::of_terms(1),
+            Theory::AnyMatrix => Grammar::of_terms(1).with(Vertex::Matrix),
         })
     }
 
     /// The highest order whose conditions can be evaluated.
     pub(crate) fn highest_order(&self) -> usize {
-        let series = matches!(self.theory, Theory::ExactJacobian | Theory::AnyMatrix).then_some(self.terms.len());
-        self.forest().highest_order().min(series.unwrap_or(usize::MAX))
+        let of_trees = self.forest().highest_order();
+        match self.theory {
+            Theory::Terms | Theory::TermsAndTime => of_trees,
+            Theory::ExactJacobian | Theory::AnyMatrix => of_trees.min(self.blocks.len()),
+        }
     }
 }
 
@@ -118,69 +70,86 @@ const REST_ORDER: u8 = 8;
 /// A row without its zeros.
 type SparseRow<T> = Vec<(usize, T)>;
 
+/// The weights of one method. Each is computed when it is first needed.
 pub(crate) struct Weights<T> {
-    pub(crate) conditions: Conditions<T>,
+    pub(crate) model: OrderModel<T>,
     pub(crate) forest: &'static Forest,
     sparse: Vec<Vec<SparseRow<T>>>,
-    /// `bₖᵀ Aₘ`. It spares the stages of the trees one order below the highest, which are most of them.
+    /// `bₖᵀ Aₘ`. It spares the stage weights of the trees one order below the highest, which are most of them.
     outer: Vec<Vec<OnceLock<Vec<T>>>>,
-    slopes: Memo<Vec<T>>,
-    stages: Memo<Vec<T>>,
+    derivative_weights: Memo<Vec<T>>,
+    stage_weights: Memo<Vec<T>>,
     root: Context<T>,
 }
 
 impl<T: Ring> Weights<T> {
-    pub(crate) fn new(conditions: Conditions<T>) -> Self {
+    pub(crate) fn new(model: OrderModel<T>) -> Self {
         let sparse_row = |row: &Vec<T>| row.iter().cloned().enumerate().filter(|(_, x)| !x.is_zero()).collect();
-        let terms = &conditions.terms;
+        let blocks = &model.blocks;
         Self {
-            forest: conditions.forest(),
-            sparse: terms.iter().map(|term| term.a.rows().iter().map(sparse_row).collect()).collect(),
-            outer: terms.iter().map(|_| terms.iter().map(|_| OnceLock::new()).collect()).collect(),
-            slopes: Memo::new(),
-            stages: Memo::new(),
-            root: Context::new(terms[0].b.clone()),
-            conditions,
+            forest: model.forest(),
+            sparse: blocks.iter().map(|block| block.a.rows().iter().map(sparse_row).collect()).collect(),
+            outer: blocks.iter().map(|_| blocks.iter().map(|_| OnceLock::new()).collect()).collect(),
+            derivative_weights: Memo::new(),
+            stage_weights: Memo::new(),
+            root: Context::new(blocks[0].b.clone()),
+            model,
         }
     }
 
-    /// `Σ f(k, tₖ)` over the terms of a tree.
-    fn over_terms<U>(&self, id: TreeId, f: impl Fn(usize, TreeId) -> U, add: impl Fn(U, U) -> U) -> U {
+    /// `Σ f(k, tₖ)` over the blocks that act on a tree.
+    fn over_blocks<U>(&self, id: TreeId, f: impl Fn(usize, TreeId) -> U, add: impl Fn(U, U) -> U) -> U {
         let mut stripped = std::iter::successors(Some(id), |&id| self.forest.only_child(id)).enumerate();
-        let (k, id) = match self.conditions.theory {
-            Theory::RungeKutta | Theory::Additive => (self.forest.tree(id).colour, id),
+        match self.model.theory {
+            Theory::Terms | Theory::TermsAndTime => f(self.forest.tree(id).colour, id),
+            Theory::ExactJacobian => stripped.map(|(k, rest)| f(k, rest)).reduce(add).expect("k = 0 occurs"),
             Theory::AnyMatrix => {
-                stripped.find(|(_, id)| self.forest.tree(*id).colour == 0).expect("leaves have colour 0")
+                let (k, rest) = stripped.find(|(_, id)| self.forest.root(*id) != Vertex::Matrix).expect("a leaf");
+                f(k, rest)
             }
-            Theory::ExactJacobian => return stripped.map(|(k, id)| f(k, id)).reduce(add).expect("k = 0 is a term"),
-        };
-        f(k, id)
+        }
     }
 
     /// `K(t)`.
-    pub(crate) fn slopes(&self, id: TreeId) -> &[T] {
+    pub(crate) fn derivative_weights(&self, id: TreeId) -> &[T] {
         match self.forest.only_child(id) {
-            Some(child) => self.stages(child),
-            None => self.slopes.slot(self.forest, id).get_or_init(|| self.fresh_slopes(id)),
+            Some(child) => self.stage_weights(child),
+            None => self.derivative_weights.slot(self.forest, id).get_or_init(|| self.product_of_children(id)),
         }
     }
 
-    fn fresh_slopes(&self, id: TreeId) -> Vec<T> {
+    /// `K(t)`, without keeping it.
+    fn product_of_children(&self, id: TreeId) -> Vec<T> {
         match self.forest.tree(id).split {
-            Some((trunk, branch)) => hadamard(self.slopes(trunk), self.stages(branch)),
-            None => vec![T::one(); self.conditions.stages()],
+            Some((trunk, branch)) => hadamard(self.derivative_weights(trunk), self.stage_weights(branch)),
+            None => vec![T::one(); self.model.stages()],
         }
     }
 
     /// `Y(t)`.
-    pub(crate) fn stages(&self, id: TreeId) -> &[T] {
-        self.stages.slot(self.forest, id).get_or_init(|| {
+    pub(crate) fn stage_weights(&self, id: TreeId) -> &[T] {
+        self.stage_weights.slot(self.forest, id).get_or_init(|| {
             let apply = |k: usize, id| -> Vec<T> {
-                let slopes = self.slopes(id);
-                self.sparse[k].iter().map(|row| T::sum_of_products(row.iter().map(|(j, a)| (a, &slopes[*j])))).collect()
+                let weights = self.derivative_weights(id);
+                let row_times = |row: &SparseRow<T>| T::sum_of_products(row.iter().map(|(j, a)| (a, &weights[*j])));
+                self.sparse[k].iter().map(row_times).collect()
             };
-            self.over_terms(id, apply, |x, y| x.iter().zip(&y).map(|(x, y)| x.plus(y)).collect())
+            let add = |x: Vec<T>, y: Vec<T>| x.iter().zip(&y).map(|(x, y)| x.plus(y)).collect();
+            let of_slopes = self.over_blocks(id, apply, add);
+            match &self.model.start {
+                Some(start) => add(of_slopes, self.of_inputs(start, id)),
+                None => of_slopes,
+            }
         })
+    }
+
+    /// `U ξ(t)`, then `v · ξ(t)`.
+    fn of_inputs(&self, start: &Start<T>, id: TreeId) -> Vec<T> {
+        let tree = self.forest.tree(id);
+        let factorial: i64 = (1..=i64::from(id.order)).product();
+        let labellings = T::int(if tree.has_matrix { 0 } else { factorial / tree.density });
+        let series: Vec<T> = start.series.column(id.order.into()).iter().map(|w| w.times(&labellings)).collect();
+        start.weights.applied(&series)
     }
 
     /// Φ(t) of a Runge–Kutta method, by moving the smaller half of each Butcher product into the context.
@@ -190,39 +159,47 @@ impl<T: Ring> Weights<T> {
             && rest.order > REST_ORDER
             && id.order - trunk.order.max(branch.order) <= CONTEXT_ORDER
         {
-            let (a, row) = (&self.conditions.terms[0].a, &context.row);
+            let (a, row) = (&self.model.blocks[0].a, &context.row);
             (context, rest) = if trunk.order <= branch.order {
-                let grow = || Context::new(a.applied_from_left(&hadamard(row, self.slopes(trunk))));
+                let grow = || Context::new(a.applied_from_left(&hadamard(row, self.derivative_weights(trunk))));
                 (context.beneath.slot(self.forest, trunk).get_or_init(grow), branch)
             } else {
-                let grow = || Context::new(hadamard(row, self.stages(branch)));
+                let grow = || Context::new(hadamard(row, self.stage_weights(branch)));
                 (context.beside.slot(self.forest, branch).get_or_init(grow), trunk)
             };
         }
-        if rest == id { dot(&context.row, &self.fresh_slopes(id)) } else { dot(&context.row, self.slopes(rest)) }
+        if rest == id {
+            dot(&context.row, &self.product_of_children(id))
+        } else {
+            dot(&context.row, self.derivative_weights(rest))
+        }
     }
 
     /// Φ(t).
-    pub(crate) fn weight(&self, id: TreeId) -> T {
-        if self.conditions.theory == Theory::RungeKutta && id.order > REST_ORDER {
+    pub(crate) fn elementary_weight(&self, id: TreeId) -> T {
+        if id.order > REST_ORDER && self.model.is_runge_kutta() {
             return self.weight_in_context(id);
         }
-        let terms = &self.conditions.terms;
+        let blocks = &self.model.blocks;
         let add = |x: T, y: T| x.plus(&y);
+        if let Some(start) = &self.model.start {
+            let of_slopes = self.over_blocks(id, |k, id| dot(&blocks[k].b, self.derivative_weights(id)), add);
+            return of_slopes.plus(&self.of_inputs(start, id)[self.model.stages()]);
+        }
         let term = |k: usize, id| match self.forest.only_child(id) {
-            // The slopes are not kept: the last order checked needs them only once.
-            None => dot(&terms[k].b, &self.fresh_slopes(id)),
+            // The derivative weights are not kept: the last order checked needs them only once.
+            None => dot(&blocks[k].b, &self.product_of_children(id)),
             Some(child) => {
-                let outer = |m: usize| self.outer[k][m].get_or_init(|| terms[m].a.applied_from_left(&terms[k].b));
-                self.over_terms(child, |m, id| dot(outer(m), self.slopes(id)), add)
+                let outer = |m: usize| self.outer[k][m].get_or_init(|| blocks[m].a.applied_from_left(&blocks[k].b));
+                self.over_blocks(child, |m, id| dot(outer(m), self.derivative_weights(id)), add)
             }
         };
-        self.over_terms(id, term, add)
+        self.over_blocks(id, term, add)
     }
 
     /// The relative residual `γ(t) Φ(t) - 1`, or `γ(t) Φ(t)` where the weight should be 0.
     pub(crate) fn residual(&self, id: TreeId) -> T {
         let tree = self.forest.tree(id);
-        self.weight(id).times(&T::int(tree.density)).minus(&T::int((!tree.has_matrix).into()))
+        self.elementary_weight(id).times(&T::int(tree.density)).minus(&T::int((!tree.has_matrix).into()))
     }
 }

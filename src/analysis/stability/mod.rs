@@ -2,6 +2,7 @@
 
 mod amplification;
 pub(crate) mod b_convergence;
+pub(crate) mod function;
 pub(crate) mod internal;
 pub(crate) mod multistep;
 pub(crate) mod nonlinear;

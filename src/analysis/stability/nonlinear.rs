@@ -30,7 +30,7 @@ fn indefinite_row(mut m: Matrix<Number>) -> Decided<Option<usize>> {
 pub(crate) fn algebraically_stable(reduction: &Reduction) -> Decided<Answer> {
     let tableau = reduction.tableau();
     if let Some(j) = tableau.b.iter().position(Number::is_surely_negative) {
-        return Ok(Answer::unless(Some(format!("b[{}] is negative", reduction.number(j)))));
+        return Ok(Answer::unless(Some(format!("{}[{}] is negative", reduction.weights_name, reduction.number(j)))));
     }
     Ok(Answer::unless(
         indefinite_row(stability_matrix(tableau))?.map(|row| {
@@ -52,7 +52,7 @@ pub(crate) fn symplectic(reduction: &Reduction) -> Decided<Answer> {
 pub(crate) fn circle_contractivity_radius(reduction: &Reduction) -> Decided<Answer> {
     let tableau = reduction.tableau();
     if let Some(j) = tableau.b.iter().position(|b| !b.is_surely_positive()) {
-        return Ok(Answer::zero(format!("b[{}] is not positive", reduction.number(j))));
+        return Ok(Answer::zero(format!("{}[{}] is not positive", reduction.weights_name, reduction.number(j))));
     }
     let m = stability_matrix(tableau);
     if indefinite_row(m.clone()) == Ok(None) {

@@ -2,6 +2,7 @@
 
 use super::multistep::Locus;
 use super::one_step::{imaginary_interval, ray_polynomial, step_along};
+use crate::analysis::Analysis;
 use crate::analysis::answer::{Answer, Value};
 use crate::number::rational::from_f64;
 use crate::number::{Complex, Matrix, Number, Poly, RationalFunction, Real, Ring, Signed, Threshold};
@@ -126,4 +127,12 @@ fn enclosed_roots(determinant: &Poly<Real>) -> Option<Vec<Complex<Number>>> {
         roots.extend(off_axes.iter().map(|z| z.map(|part| Number::from(part))));
     }
     Some(roots)
+}
+
+/// The largest step that is stable for the spectrum that the analysis was given.
+pub(crate) fn critical_step(analysis: &Analysis, region: &Region) -> Answer {
+    analysis.spectrum.as_ref().map_or_else(
+        || Answer::missing("it needs --eigenvalues FILE or --matrix FILE"),
+        |spectrum| spectrum.critical_step(region),
+    )
 }

@@ -5,9 +5,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::analysis::order::trees::{Colouring, Forest, TreeId};
-use crate::analysis::order::weights::{Conditions, Weights};
+use crate::analysis::order::trees::{Forest, TreeId};
+use crate::analysis::order::weights::Weights;
 use crate::method::ShuOsher;
+use crate::method::views::OrderModel;
 use crate::number::{Ball, Field, Matrix, Real, newton};
 
 /// A tree by the positions of its root's children.
@@ -41,7 +42,7 @@ pub(crate) struct Linearisation {
 
 impl Equations {
     pub(crate) fn new(stages: usize, order: usize, is_implicit: bool) -> Self {
-        let forest = Forest::of(Colouring::Plain);
+        let forest = Forest::plain();
         let ids: Vec<TreeId> = (1..=order).flat_map(|n| forest.ids(n)).collect();
         let node = |&id: &TreeId| Node {
             children: forest
@@ -147,7 +148,7 @@ impl Equations {
     /// The residuals in any arithmetic, by the routine that decides orders.
     pub(crate) fn residuals<T: Field>(&self, x: &[T]) -> Option<Vec<T>> {
         let form = self.form(x)?;
-        let weights = Weights::new(Conditions::runge_kutta(form.tableau()?));
+        let weights = Weights::new(OrderModel::runge_kutta(form.tableau()?));
         let rows = form.start_weights().into_iter().zip(&x[self.pattern.len()..]).map(|(rest, v)| v.minus(&rest));
         Some(self.ids.iter().map(|&id| weights.residual(id)).chain(rows).collect())
     }

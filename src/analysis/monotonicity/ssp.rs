@@ -1,0 +1,64 @@
+//! The SSP coefficient: the largest multiple of the forward Euler limit at which a step keeps what that keeps.
+
+use super::conditions::Conditions;
+use super::radius::{Radius, radius};
+use super::{downwind, multistep, shu_osher};
+use crate::analysis::{Analysis, Answer};
+use crate::method::{Reduction, RungeKutta, Scheme};
+use crate::number::{Decided, Real, Ring, Swamped};
+
+/// For any kind with a monotone form: the largest `r` with `(I + r Σ Tᵥ)⁻¹ [S, Tᵥ] ≥ 0` (Spijker 2007).
+///
+/// It is only a lower bound on the step size that is safe if the form has stages that could be dropped or merged.
+pub(crate) fn of_monotone_form(scheme: &Scheme) -> Decided<Answer> {
+    Ok(match scheme.views().monotone_form() {
+        Some(form) => radius(&Conditions::of_form(form))?.value().into(),
+        None => Answer::missing("a step is no combination of forward Euler steps"),
+    })
+}
+
+/// The same for a Runge–Kutta method, after reducing it (Kraaijevanger 1991), with the entries that set it.
+pub(crate) fn of_runge_kutta(analysis: &Analysis) -> Decided<Answer> {
+    Ok(analysis.radius()?.answer(analysis.reduction()?))
+}
+
+fn as_written(analysis: &Analysis) -> Decided<Scheme> {
+    analysis.subject().scheme_of(&analysis.method.table.as_written()).ok_or(Swamped)
+}
+
+/// That of the digits of a rounded table, taken as exact.
+pub(crate) fn of_runge_kutta_as_written(analysis: &Analysis) -> Decided<Answer> {
+    // Long decimals make a long recurrence costly, and what holds of every table near it holds of this one.
+    if let (Ok(radius @ Radius::Negative(..)), Ok(reduction)) = (analysis.radius(), analysis.reduction())
+        && reduction.description().is_none()
+    {
+        return Ok(radius.answer(reduction));
+    }
+    let reduction = Reduction::of(as_written(analysis)?.runge_kutta_parts())?;
+    Ok(radius(&Conditions::of(reduction.tableau()))?.answer(&reduction))
+}
+
+pub(crate) fn of_multistep_as_written(analysis: &Analysis) -> Decided<Answer> {
+    multistep::ssp_coefficient(as_written(analysis)?.as_multistep().ok_or(Swamped)?, false)
+}
+
+/// For each stage of the reduced method.
+pub(crate) fn per_stage(analysis: &Analysis) -> Decided<Answer> {
+    let stages = analysis.reduction()?.origins.len().max(1);
+    Ok(analysis.radius()?.value().over(&Real::count(stages)).into())
+}
+
+pub(crate) fn with_downwinding(analysis: &Analysis) -> Decided<Answer> {
+    downwind::coefficient(analysis.reduction()?.tableau(), &analysis.radius()?.value())
+}
+
+/// `min αᵢⱼ/βᵢⱼ` of the file's own Shu–Osher form.
+pub(crate) fn positivity_factor(analysis: &Analysis, method: &RungeKutta) -> Decided<Answer> {
+    let best = analysis.radius().map(|radius| analysis.at_precision(radius.value().into()));
+    match &method.shu_osher {
+        Some(form) => {
+            Ok(shu_osher::positivity_factor(form)?.noting(best.ok().map(|best| format!("the best form has {best}"))))
+        }
+        None => Ok(best?.because("of the optimal form, since the file gives none")),
+    }
+}

@@ -1,0 +1,99 @@
+//! Properties. Each is one row, which serves exact and rounded tables, families and floating-point sweeps.
+
+mod listing;
+mod table;
+
+pub(crate) use listing::Detail;
+pub(crate) use table::PROPERTIES;
+
+use super::family::OfFamily;
+use super::floats::InFloats;
+use super::{Analysis, Answer, Part};
+use crate::method::views::Stability;
+use crate::method::{Multistep, RungeKutta, Scheme};
+use crate::number::{Decided, Number, RationalFunction};
+
+pub(crate) struct Property {
+    /// The name in reports, JSON, claims and flags.
+    pub(crate) name: &'static str,
+    pub(crate) label: &'static str,
+    pub(super) detail: fn(&Analysis) -> Detail,
+    /// The same for the property of a part, given the whole method.
+    pub(super) detail_in_part: fn(Part, &Scheme) -> Detail,
+    /// The first whose view the method has is used.
+    pub(super) computations: &'static [Compute],
+    /// Whether the answer can be exact although the table is rounded.
+    pub(super) sets_status: bool,
+    pub(super) of_family: OfFamily,
+    /// For a Runge–Kutta method.
+    pub(crate) in_floats: Option<InFloats>,
+}
+
+/// A computation, by what it needs of a method.
+pub(super) enum Compute {
+    Any(fn(&Analysis) -> Decided<Answer>),
+    /// Order conditions that differ from tree to tree, as those of a linear multistep method do not.
+    Trees(fn(&Analysis) -> Decided<Answer>),
+    /// A stability function.
+    OneStep(fn(&Analysis, &RationalFunction) -> Decided<Answer>),
+    MonotoneForm(fn(&Scheme) -> Decided<Answer>),
+    RungeKutta(fn(&Analysis, &RungeKutta) -> Decided<Answer>),
+    Multistep(fn(&Analysis, &Multistep) -> Decided<Answer>),
+    /// Linear systems with the Jacobian. It is given the nodes.
+    LinearlyImplicit(fn(&Analysis, &[Number]) -> Decided<Answer>),
+    /// Several tableaux that share their stages.
+    Additive(fn(&Analysis) -> Decided<Answer>),
+}
+
+impl Compute {
+    fn applies(&self, scheme: &Scheme) -> bool {
+        match self {
+            Self::Any(_) => true,
+            Self::Trees(_) => scheme.as_multistep().is_none(),
+            Self::OneStep(_) => match scheme.views().stability() {
+                Some(Stability::Tableau(_) | Stability::Functions(_)) => true,
+                Some(Stability::Characteristic(_)) | None => false,
+            },
+            Self::MonotoneForm(_) => scheme.views().monotone_form().is_some(),
+            Self::RungeKutta(_) => scheme.as_runge_kutta().is_some(),
+            Self::Multistep(_) => scheme.as_multistep().is_some(),
+            Self::LinearlyImplicit(_) => scheme.linearly_implicit_nodes().is_some(),
+            Self::Additive(_) => scheme.runge_kutta_parts().len() > 1,
+        }
+    }
+
+    /// `None` if it does not apply.
+    fn run(&self, analysis: &Analysis) -> Option<Decided<Answer>> {
+        // The table as written tells, without the search for its good digits.
+        if !self.applies(&analysis.written) {
+            return None;
+        }
+        Some(match self {
+            Self::Any(f) | Self::Trees(f) | Self::Additive(f) => f(analysis),
+            Self::OneStep(f) => f(analysis, analysis.stability_function()),
+            Self::MonotoneForm(f) => f(analysis.scheme()),
+            Self::RungeKutta(f) => f(analysis, analysis.scheme().as_runge_kutta()?),
+            Self::Multistep(f) => f(analysis, analysis.scheme().as_multistep()?),
+            Self::LinearlyImplicit(f) => f(analysis, analysis.scheme().linearly_implicit_nodes()?),
+        })
+    }
+}
+
+impl Property {
+    /// The row of a name without prefixes.
+    pub(crate) fn named(name: &str) -> Option<&'static Self> {
+        PROPERTIES.iter().find(|property| property.name == name)
+    }
+
+    pub(super) fn is_defined_for(&self, scheme: &Scheme) -> bool {
+        self.computations.iter().any(|compute| compute.applies(scheme))
+    }
+
+    pub(super) fn answer(&self, analysis: &Analysis) -> Answer {
+        let answer = match self.computations.iter().find_map(|compute| compute.run(analysis)) {
+            Some(answer) => answer.unwrap_or_else(Answer::from),
+            None => Answer::missing(format!("it is not defined for the kind {}", analysis.method.kind())),
+        };
+        if self.sets_status { answer } else { analysis.at_precision(answer) }
+    }
+}

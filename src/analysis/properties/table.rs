@@ -1,0 +1,232 @@
+//! The table of properties, in the order of a report.
+
+use super::Compute::{Additive, Any, LinearlyImplicit, MonotoneForm, Multistep, OneStep, RungeKutta, Trees};
+use super::listing::*;
+use super::{Compute, Property};
+use crate::analysis::family::{self, OfFamily};
+use crate::analysis::floats::{self, InFloats};
+use crate::analysis::monotonicity::{boundedness, linear_positivity, multistep as lmm, region, ssp, starting};
+use crate::analysis::order::error_norm::{Measure, error_measure, error_norm};
+use crate::analysis::order::simplifying::{self, Assumption};
+use crate::analysis::order::{self, dense, effective, linear, multistep as lmm_order, row_sums};
+use crate::analysis::stability::multistep::zero_stability_fault;
+use crate::analysis::stability::spectrum::{Region, critical_step};
+use crate::analysis::stability::{b_convergence, function, internal, nonlinear, one_step};
+use crate::analysis::structure::Structure::{Dirk, Esdirk, Explicit, Full, Sdirk};
+use crate::analysis::structure::{self, has_structure};
+use crate::analysis::{Analysis, Answer, Part};
+use crate::method::Scheme;
+use crate::number::{Complex, Ring};
+
+const fn row(
+    name: &'static str,
+    label: &'static str,
+    detail: fn(&Analysis) -> Detail,
+    computations: &'static [Compute],
+) -> Property {
+    Property {
+        name,
+        label,
+        detail,
+        detail_in_part: in_no_part,
+        computations,
+        sets_status: false,
+        of_family: OfFamily::Undecided,
+        in_floats: None,
+    }
+}
+
+impl Property {
+    const fn own_status(self) -> Self {
+        Self { sets_status: true, ..self }
+    }
+
+    const fn parts(self, detail_in_part: fn(Part, &Scheme) -> Detail) -> Self {
+        Self { detail_in_part, ..self }
+    }
+
+    const fn family(self, of_family: OfFamily) -> Self {
+        Self { of_family, ..self }
+    }
+
+    const fn floats(self, routine: InFloats) -> Self {
+        Self { in_floats: Some(routine), ..self }
+    }
+}
+
+#[rustfmt::skip]
+pub(crate) static PROPERTIES: &[Property] = {
+    use InFloats::{Count, Number, Truth};
+    use OfFamily::{OfShape, OfStabilityFunction, Symbolic};
+    &[
+    // Accuracy
+    row("order", "order", REPORT, &[Any(order::classical_order)])
+        .own_status().parts(report_in_all_parts).family(Symbolic(family::order)).floats(Count(floats::order)),
+    row("w_order", "order with any matrix", REPORT, &[LinearlyImplicit(|a, _| order::w_order(a))])
+        .own_status().family(Symbolic(family::w_order)),
+    row("stage_order", "stage order", REPORT, &[RungeKutta(|_, m| simplifying::stage_order(&m.tableau))])
+        .parts(full_in_additive_parts).family(Symbolic(family::stage_order)),
+    row("linear_order", "linear order", FULL, &[OneStep(linear::linear_order)]).family(OfStabilityFunction),
+    row("effective_order", "effective order", FULL, &[
+        RungeKutta(|a, m| effective::effective_order(m, a.order().decided()?)),
+    ]),
+    row("dense_order", "dense order", with_dense_output, &[RungeKutta(|a, _| dense::dense_order(a))]).own_status(),
+    row("row_sums", "c equals the row sums", report_if_row_sums_fail, &[
+        RungeKutta(row_sums::of_runge_kutta),
+        Additive(row_sums::of_additive),
+    ]).own_status().family(Symbolic(family::row_sums)),
+    row("simplifying_b", "assumption B up to", FULL, &[RungeKutta(|_, m| Assumption::B.answer(&m.tableau))]),
+    row("simplifying_c", "assumption C up to", FULL, &[RungeKutta(|_, m| Assumption::C.answer(&m.tableau))]),
+    row("simplifying_d", "assumption D up to", FULL, &[RungeKutta(|_, m| Assumption::D.answer(&m.tableau))]),
+    row("error_norm", "error norm", REPORT, &[Trees(error_norm)])
+        .parts(full_in_parts).floats(Number(floats::error_norm)),
+    row("error_measure_b", "error measure B", of_pairs, &[Trees(|a| error_measure(a, Measure::B))]),
+    row("error_measure_c", "error measure C", of_pairs, &[Trees(|a| error_measure(a, Measure::C))]),
+    row("error_measure_e", "error measure E", of_pairs, &[Trees(|a| error_measure(a, Measure::E))]),
+    row("largest_coefficient", "largest coefficient", FULL, &[
+        RungeKutta(|_, m| Ok(structure::largest_coefficient(&m.tableau, m.b_hat.as_ref()))),
+    ]),
+    row("shared_stability_function", "pair shares R", of_pairs, &[OneStep(function::is_shared)]),
+    row("error_constant", "error constant", REPORT, &[
+        Multistep(|a, m| lmm_order::error_constant(m, a.order().decided()?)),
+    ]),
+    row("local_error_constant", "local error constant", FULL, &[
+        Multistep(|a, m| Ok(lmm_order::local_error_constant(m, a.order().decided()?))),
+    ]),
+    row("zero_stable", "zero-stable", REPORT, &[Multistep(|_, m| zero_stability_fault(m).map(Answer::unless))]),
+
+    // Monotonicity
+    row("ssp_coefficient", "SSP coefficient", REPORT, &[
+        RungeKutta(|a, _| ssp::of_runge_kutta(a)),
+        Multistep(|_, m| lmm::ssp_coefficient(m, false)),
+        Additive(|a| region::extent(a.reduction()?, [1, 1])),
+        MonotoneForm(ssp::of_monotone_form),
+    ]).parts(report_in_additive_parts).floats(Number(floats::radius)),
+    row("ssp_coefficient_as_written", "SSP coefficient as written", report_if_rounded_and_ssp, &[
+        RungeKutta(|a, _| ssp::of_runge_kutta_as_written(a)),
+        Multistep(|a, _| ssp::of_multistep_as_written(a)),
+    ]).own_status(),
+    row("effective_ssp_coefficient", "SSP coefficient per stage", FULL, &[
+        RungeKutta(|a, _| ssp::per_stage(a)),
+        Multistep(|_, m| lmm::ssp_coefficient(m, false)),
+    ]).floats(Number(floats::radius_per_stage)),
+    row("positivity_factor", "positivity factor", report_if_shu_osher, &[RungeKutta(ssp::positivity_factor)]),
+    row("lenferink_bound", "Lenferink's bound", REPORT, &[
+        Multistep(|a, m| lmm::lenferink_bound(m, a.order().decided()?)),
+    ]),
+    row("downwind_ssp_coefficient", "with downwinding", slow_unless_multistep, &[
+        RungeKutta(|a, _| ssp::with_downwinding(a)),
+        Multistep(|_, m| lmm::ssp_coefficient(m, true)),
+    ]),
+    row("monotonicity_region", "monotonicity region", FULL, &[Additive(|a| region::region(a.reduction()?))]),
+    row("monotonicity_limit_explicit", "largest r1 at r2 = 0", REPORT, &[
+        Additive(|a| region::extent(a.reduction()?, [1, 0])),
+    ]),
+    row("monotonicity_limit_implicit", "largest r2 at r1 = 0", REPORT, &[
+        Additive(|a| region::extent(a.reduction()?, [0, 1])),
+    ]),
+    row("starting_threshold", "starting threshold", report_if_two_steps, &[
+        Multistep(|_, m| starting::starting_threshold(m)),
+    ]),
+    row("starting_theta", "its theta", FULL, &[Multistep(|_, m| starting::starting_theta(m))]),
+    row("strict_starting_threshold", "with M = 1", report_if_two_explicit_steps, &[
+        Multistep(|_, m| starting::strict_starting_threshold(m)),
+    ]),
+    row("boundedness_threshold", "boundedness threshold", slow_if_many_steps, &[
+        Multistep(|_, m| boundedness::boundedness_threshold(m)),
+    ]),
+    row("threshold_factor", "threshold factor", report_if_few_poles, &[
+        OneStep(|a, f| Ok(linear_positivity::threshold_factor(a, f))),
+    ]).family(OfStabilityFunction).floats(Number(floats::threshold_factor)),
+    row("inhomogeneous_threshold_factor", "with a source term", full_if_few_poles, &[
+        OneStep(linear_positivity::inhomogeneous_threshold_factor),
+    ]),
+
+    // Linear stability
+    row("stability_function", "stability function", REPORT, &[OneStep(|_, f| function::written(f))])
+        .parts(full_in_parts).family(OfFamily::StabilityFunction),
+    row("stability_at_infinity", "R(∞)", FULL, &[OneStep(|_, f| function::at_infinity(f))]).family(OfStabilityFunction),
+    row("e_polynomial", "E-polynomial", FULL, &[OneStep(|_, f| function::e_polynomial(f))]).family(OfStabilityFunction),
+    row("a_stable", "A-stable", REPORT, &[
+        OneStep(|_, f| one_step::a_stability_fault(f).map(Answer::unless)),
+        Multistep(|a, m| a.locus(m)?.a_stability_fault().map(Answer::unless)),
+    ]).parts(report_in_implicit_part).family(OfStabilityFunction).floats(Truth(floats::is_a_stable)),
+    row("l_stable", "L-stable", report_if_a_stable, &[
+        OneStep(|_, f| one_step::l_stable(f)),
+        Multistep(|a, m| a.locus(m)?.l_stable()),
+    ]).parts(report_in_implicit_part).family(OfStabilityFunction).floats(Truth(floats::is_l_stable)),
+    row("stability_angle", "stability angle", report_if_multistep, &[
+        OneStep(|a, f| one_step::angle(f, || function::real_interval(a))),
+        Multistep(|a, m| a.locus(m)?.angle()),
+    ]).family(OfStabilityFunction),
+    row("real_stability_interval", "real interval", slow_if_many_steps, &[
+        OneStep(|a, _| Ok(function::real_interval(a).into())),
+        Multistep(|a, m| a.locus(m)?.critical_step(&Complex::int(-1))),
+    ]).parts(full_in_parts).family(OfStabilityFunction).floats(Number(floats::real_interval)),
+    row("imaginary_stability_interval", "imaginary interval", slow_if_many_steps, &[
+        OneStep(|_, f| Ok(one_step::imaginary_interval(f).into())),
+        Multistep(|a, m| a.locus(m)?.critical_step(&Complex::i())),
+    ]).parts(full_in_additive_parts).family(OfStabilityFunction).floats(Number(floats::imaginary_interval)),
+    row("critical_step_size", "critical step size", with_spectrum, &[
+        OneStep(|a, f| Ok(critical_step(a, &Region::OneStep(f, &|| function::real_interval(a))))),
+        Multistep(|a, m| Ok(critical_step(a, &Region::Multistep(a.locus(m)?)))),
+    ]),
+    row("dispersion_order", "dispersion order", FULL, &[OneStep(|_, f| one_step::dispersion_order(f))])
+        .family(OfStabilityFunction),
+    row("dissipation_order", "dissipation order", FULL, &[OneStep(|_, f| one_step::dissipation_order(f))])
+        .family(OfStabilityFunction),
+    row("internal_stability_polynomials", "internal stability", SLOW, &[
+        RungeKutta(|a, m| internal::polynomials(m, a.response())),
+    ]),
+    row("internal_amplification", "internal amplification", SLOW, &[
+        RungeKutta(|a, m| internal::amplification(m, a.response())),
+    ]),
+
+    // Stiff and nonlinear problems
+    row("as_stable", "AS-stable", REPORT, &[
+        LinearlyImplicit(|a, _| b_convergence::as_stability_fault(a.response()).map(Answer::unless)),
+    ]),
+    row("asi_stable", "ASI-stable", REPORT, &[
+        LinearlyImplicit(|a, _| b_convergence::asi_stability_fault(a.scheme()).map(Answer::unless)),
+    ]),
+    row("psi_functions", "psi functions", FULL, &[
+        LinearlyImplicit(|a, c| b_convergence::psi_functions(a.response(), c, a.order().decided()?)),
+    ]),
+    row("b_convergence_order", "B-convergence order", REPORT, &[
+        LinearlyImplicit(|a, c| b_convergence::order(a.response(), c)),
+    ]),
+    row("semilinear_b_convergent", "B-convergent on S(α, β)", REPORT, &[
+        LinearlyImplicit(|a, c| b_convergence::is_convergent(a.scheme(), a.response(), c)),
+    ]),
+    row("algebraically_stable", "algebraically stable", report_if_implicit, &[
+        RungeKutta(|a, _| nonlinear::algebraically_stable(a.reduction()?)),
+    ]),
+    row("circle_contractivity_radius", "circle contractivity", slow_if_many_stages, &[
+        RungeKutta(|a, _| nonlinear::circle_contractivity_radius(a.reduction()?)),
+    ]),
+
+    // Structure
+    row("stages", "stages", FULL, &[Trees(|a| Ok(a.written.size().into()))]).own_status().family(OfShape),
+    row("steps", "steps", FULL, &[Multistep(|_, m| Ok(m.steps().into()))]).own_status().family(OfShape),
+    row("explicit", "explicit", FULL, &[
+        RungeKutta(|_, m| has_structure(m, &[Explicit])),
+        Multistep(|_, m| Ok(m.b[0].vanishes()?.into())),
+    ]).family(Symbolic(family::is_explicit)),
+    row("dirk", "DIRK", FULL, &[RungeKutta(|_, m| has_structure(m, &[Dirk, Sdirk, Esdirk]))]),
+    row("sdirk", "SDIRK", FULL, &[RungeKutta(|_, m| has_structure(m, &[Sdirk]))]),
+    row("esdirk", "ESDIRK", FULL, &[RungeKutta(|_, m| has_structure(m, &[Esdirk]))]),
+    row("fully_implicit", "fully implicit", FULL, &[RungeKutta(|_, m| has_structure(m, &[Full]))]),
+    row("fsal", "FSAL", FULL, &[RungeKutta(|_, m| Ok(structure::is_fsal(&m.tableau)?.into()))]),
+    row("stiffly_accurate", "stiffly accurate", FULL, &[
+        RungeKutta(|_, m| Ok(structure::is_stiffly_accurate(&m.tableau)?.into())),
+    ]).parts(full_in_additive_parts).family(Symbolic(family::is_stiffly_accurate)),
+    row("reducible", "reducible", FULL, &[
+        RungeKutta(|a, _| Ok(structure::reducible(a.reduction()?))),
+        Additive(|a| Ok(structure::reducible(a.reduction()?))),
+    ]),
+    row("symmetric", "symmetric", FULL, &[
+        RungeKutta(|a, _| Ok(structure::is_symmetric(a.reduction()?.tableau())?.into())),
+    ]),
+    row("symplectic", "symplectic", FULL, &[RungeKutta(|a, _| nonlinear::symplectic(a.reduction()?))]),
+    ]
+};

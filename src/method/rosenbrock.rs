@@ -1,0 +1,82 @@
+//! Rosenbrock and W-methods.
+
+use std::borrow::Cow;
+
+use super::views::{MonotoneForm, OrderModel, Part, Stability, Theory, Views};
+use super::{Scheme, Table, Tableau};
+use crate::error::{Result, error};
+use crate::limits::TREE_ORDER;
+use crate::number::{Field, Matrix, Number};
+
+/// `kᵢ = Δt F(uₙ + Σ αᵢⱼ kⱼ) + Δt J Σ γᵢⱼ kⱼ`, `uₙ₊₁ = uₙ + Σ bᵢ kᵢ`.
+#[derive(Clone, Debug)]
+pub(crate) struct Rosenbrock<T = Number> {
+    pub(crate) alpha: Matrix<T>,
+    pub(crate) gamma: Matrix<T>,
+    pub(crate) b: Vec<T>,
+    pub(crate) b_hat: Option<Vec<T>>,
+    pub(crate) c: Vec<T>,
+}
+
+impl<T: Field> Rosenbrock<T> {
+    pub(super) fn in_standard_form(table: &Table<T>) -> Self {
+        let (alpha, gamma) = (table.matrix("alpha"), table.matrix("gamma"));
+        let c = table.optional("c").unwrap_or_else(|| alpha.row_sums());
+        Self { alpha, gamma, b: table.vector("b"), b_hat: table.optional("b_hat"), c }
+    }
+
+    /// From `(1/(γᵢ Δt) - J) uᵢ = F(uₙ + Σ aᵢⱼ uⱼ) + Σ Cᵢⱼ uⱼ / Δt` and `uₙ₊₁ = uₙ + Σ mᵢ uᵢ`:
+    /// `Γ = (diag(1/γ) - C)⁻¹`, `α = aΓ` and `bᵀ = mᵀΓ`.
+    pub(super) fn in_transformed_form(table: &Table<T>) -> Result<Self> {
+        let (coupling, diagonal) = (table.matrix("C"), table.vector("gamma"));
+        let s = coupling.height();
+        let diagonal =
+            Matrix::from_fn(s, s, |i, j| if i == j { diagonal[i % diagonal.len()].clone() } else { T::zero() });
+        let gamma = diagonal.times(&coupling).pencil(&T::int(-1)).solve(&diagonal);
+        let gamma = gamma.filter(|gamma| (0..s).all(|i| !gamma[(i, i)].is_zero()));
+        let gamma = gamma.ok_or_else(|| error!("gamma must not be zero in the transformed form"))?;
+        let alpha = table.matrix("a").times(&gamma);
+        let b = gamma.applied_from_left(&table.vector("m"));
+        let b_hat = table.optional("m_hat").map(|m_hat| gamma.applied_from_left(&m_hat));
+        let c = table.optional("c").unwrap_or_else(|| alpha.row_sums());
+        Ok(Self { alpha, gamma, b, b_hat, c })
+    }
+
+    /// The Runge–Kutta method `(α + Γ, b)`, which does the same on linear problems.
+    pub(crate) fn on_linear_problems(&self) -> Tableau<T> {
+        Tableau { a: self.alpha.plus(&self.gamma), b: self.b.clone() }
+    }
+}
+
+impl<T: Field> Views<T> for Rosenbrock<T> {
+    fn size(&self) -> usize {
+        self.b.len()
+    }
+
+    /// `k = (I - Δt J Γ)⁻¹ Δt F(Y)`, so the blocks are `(αΓᵏ, bᵀΓᵏ)`.
+    fn order_model(&self) -> OrderModel<T> {
+        // With s stages the linear order is at most s + 1, so a condition fails by order s + 2.
+        let count = (self.size() + 3).min(TREE_ORDER);
+        let mut blocks = vec![Tableau { a: self.alpha.clone(), b: self.b.clone() }];
+        for k in 1..count {
+            let Tableau { a, b } = &blocks[k - 1];
+            blocks.push(Tableau { a: a.times(&self.gamma), b: self.gamma.applied_from_left(b) });
+        }
+        OrderModel::new(Theory::ExactJacobian, blocks)
+    }
+
+    fn stability(&self) -> Option<Stability<'_, T>> {
+        Some(Stability::Tableau(Cow::Owned(self.on_linear_problems())))
+    }
+
+    fn monotone_form(&self) -> Option<MonotoneForm<T>> {
+        None
+    }
+
+    fn part(&self, part: Part) -> Option<Scheme<T>> {
+        match part {
+            Part::Embedded => Some(Scheme::Rosenbrock(Self { b: self.b_hat.clone()?, b_hat: None, ..self.clone() })),
+            Part::Explicit | Part::Implicit => None,
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Runge–Kutta methods.
+
+use std::borrow::Cow;
+
+use super::views::{MonotoneForm, OrderModel, Part, Stability, Views};
+use super::{Scheme, ShuOsher, Table, Tableau, low_storage};
+use crate::error::{Result, error};
+use crate::number::{Field, Number, Poly};
+
+/// A tableau with whatever else its file gave.
+#[derive(Clone, Debug)]
+pub(crate) struct RungeKutta<T = Number> {
+    pub(crate) tableau: Tableau<T>,
+    /// What the file calls the weights of `tableau`.
+    pub(crate) weights_name: &'static str,
+    pub(crate) c: Option<Vec<T>>,
+    pub(crate) b_hat: Option<Vec<T>>,
+    /// The weights `bᵢ(θ)` of the continuous extension.
+    pub(crate) b_dense: Option<Vec<Poly<T>>>,
+    pub(crate) shu_osher: Option<ShuOsher<T>>,
+    /// By how much the weight of `uₙ` in each stage of a low-storage form misses 1. The tableau takes it as 1.
+    pub(crate) register_defects: Vec<T>,
+}
+
+impl<T: Field> RungeKutta<T> {
+    /// From the arrays whose keys start with `section`.
+    pub(super) fn in_butcher_form(table: &Table<T>, section: &str) -> Self {
+        let tableau = Tableau { a: table.matrix(&format!("{section}A")), b: table.vector(&format!("{section}b")) };
+        Self::with_optional_arrays(tableau, table, section)
+    }
+
+    pub(super) fn in_shu_osher_form(table: &Table<T>) -> Result<Self> {
+        let form = ShuOsher { alpha: table.matrix("alpha"), beta: table.matrix("beta") };
+        let tableau =
+            form.tableau().ok_or_else(|| error!("I - alpha is singular, so the stages are not determined"))?;
+        Ok(Self { shu_osher: Some(form), ..Self::with_optional_arrays(tableau, table, "") })
+    }
+
+    pub(super) fn in_low_storage_form(table: &Table<T>) -> Self {
+        let (tableau, weights) = low_storage::unfold(table);
+        let register_defects = weights.iter().map(|weight| weight.minus(&T::one())).collect();
+        Self { register_defects, ..Self::with_optional_arrays(tableau, table, "") }
+    }
+
+    fn with_optional_arrays(tableau: Tableau<T>, table: &Table<T>, section: &str) -> Self {
+        let key = |name: &str| format!("{section}{name}");
+        let b_dense = table
+            .function(&key("b_dense"))
+            .map(|b| b.entries().map(|f| f.numerator.quotient(&f.denominator)).collect());
+        let b_hat = match table.optional("b_error") {
+            Some(errors) => Some(tableau.b.iter().zip(&errors).map(|(b, error)| b.minus(error)).collect()),
+            None => table.optional(&key("b_hat")),
+        };
+        Self { c: table.optional(&key("c")), b_hat, b_dense, ..Self::plain(tableau) }
+    }
+
+    fn plain(tableau: Tableau<T>) -> Self {
+        Self {
+            tableau,
+            weights_name: "b",
+            c: None,
+            b_hat: None,
+            b_dense: None,
+            shu_osher: None,
+            register_defects: Vec::new(),
+        }
+    }
+
+    /// The times of the stages: `c` if it is given, otherwise the row sums.
+    pub(crate) fn nodes(&self) -> Vec<T> {
+        self.c.clone().unwrap_or_else(|| self.tableau.nodes())
+    }
+
+    /// The method with its embedded weights in place of the main ones.
+    pub(super) fn embedded(&self) -> Option<Self> {
+        let tableau = self.tableau.with_weights(self.b_hat.as_ref()?);
+        Some(Self { weights_name: "b_hat", c: self.c.clone(), ..Self::plain(tableau) })
+    }
+}
+
+impl<T: Field> Views<T> for RungeKutta<T> {
+    fn size(&self) -> usize {
+        self.tableau.stages()
+    }
+
+    fn order_model(&self) -> OrderModel<T> {
+        OrderModel { weights_name: self.weights_name, ..OrderModel::runge_kutta(self.tableau.clone()) }
+    }
+
+    fn stability(&self) -> Option<Stability<'_, T>> {
+        Some(Stability::Tableau(Cow::Borrowed(&self.tableau)))
+    }
+
+    fn monotone_form(&self) -> Option<MonotoneForm<T>> {
+        Some(MonotoneForm::of_tableaux([&self.tableau]))
+    }
+
+    fn part(&self, part: Part) -> Option<Scheme<T>> {
+        match part {
+            Part::Embedded => self.embedded().map(Scheme::RungeKutta),
+            Part::Explicit | Part::Implicit => None,
+        }
+    }
+}
