@@ -21,6 +21,7 @@ mod naive;
 mod order;
 mod pictures;
 mod random_methods;
+mod released;
 mod repair;
 mod rounding;
 mod runs;
