@@ -1,4 +1,10 @@
-//! The largest `r` at which `M(r) x = b(r)` has a solution `x ≥ 0`, with exact certificates.
+//! The largest `r` at which `M(r) x = b(r)` has a solution `x ≥ 0`, with exact certificates. Optimal threshold factors
+//! and optimal multistep methods are such problems (\[Ket09\]).
+//!
+//! Bisection, with a linear program at each `r`, brackets the optimum. For a basis `B` from the bracket, Cramer's rule
+//! gives the basic variables as `adj B(r) b(r) / det B(r)`, and the optimum is a root of one of the numerators.
+
+use std::cmp::Ordering;
 
 use serde_json::{Value as Json, json};
 
@@ -8,141 +14,269 @@ use crate::number::simplex::{LinearProgram, Outcome, Vertex};
 use crate::number::{Field, Matrix, Poly, Rational, Real, Ring, Signed, dot};
 use crate::search::fractions_json;
 
+/// The estimate in floats doubles `r` up to this, and then bisects, to 2⁻²² of the last `r` that it tried.
+const LARGEST_ESTIMATE: f64 = 4096.0;
+const FLOAT_BISECTIONS: usize = 22;
+/// The first exact probes lie this share of the estimate away from it, which is beyond the float solver's tolerance.
+const FIRST_OFFSET: f64 = 1e-5;
+/// An estimate below this gets the offset of this one, so that the probes can leave zero.
+const SMALL_ESTIMATE: f64 = 1e-3;
+/// The offset grows by this factor while the probes fall on the wrong side.
+const OFFSET_GROWTH: f64 = 8.0;
+/// A probe may move by this share of itself to become a short fraction, which makes the exact simplex method cheaper.
+const PROBE_TOLERANCE: f64 = 1e-6;
 /// Exact bisection steps between two attempts at the exact optimum, and the number of attempts.
 const STEPS: usize = 6;
 const ATTEMPTS: usize = 8;
+/// Only roots within `2^-NEARBY_BITS · max(1, r)` of the feasible `r` are tried as the optimum.
+const NEARBY_BITS: i64 = 8;
+/// An approximate `r` gets twice the bits that the solution needs, and these, against cancellation in the polynomials.
+const GUARD_BITS: u64 = 256;
 
-/// The feasible `r ≥ 0` must form a bounded interval from 0.
+/// `M(r)` and `b(r)`. The feasible `r ≥ 0` must form a bounded interval from 0.
 pub(super) struct Parametric {
     pub(super) matrix: Matrix<Poly<Real>>,
     pub(super) right: Vec<Poly<Real>>,
 }
 
+/// A bracket around the optimum, and the optimum itself if it was found.
 pub(super) struct Optimum {
-    /// A feasible value with its solution, and an infeasible one with Farkas' certificate.
-    feasible: (Rational, Vertex),
-    infeasible: (Rational, Vec<Real>),
-    /// The optimum itself, and its solution as polynomials over a common denominator.
-    exact: Option<(Real, Vec<Poly<Real>>, Poly<Real>)>,
+    feasible: Feasible,
+    infeasible: Infeasible,
+    exact: Option<ExactOptimum>,
+}
+
+struct Feasible {
+    r: Rational,
+    vertex: Vertex,
+}
+
+struct Infeasible {
+    r: Rational,
+    /// Farkas' certificate: a `y` with `yᵀM(r) ≥ 0 > y · b(r)`.
+    farkas: Vec<Real>,
+}
+
+/// The solution is `xⱼ = numerators[j](r) / denominator(r)`.
+struct ExactOptimum {
+    r: Real,
+    numerators: Vec<Poly<Real>>,
+    denominator: Poly<Real>,
+}
+
+/// `B(r)⁻¹ = adjugate / determinant`.
+struct BasisInverse {
+    adjugate: Matrix<Poly<Real>>,
+    determinant: Poly<Real>,
 }
 
 impl Parametric {
-    fn at<T: Ring>(&self, entry: impl Fn(&Poly<Real>) -> T) -> LinearProgram<T> {
+    /// `None` if not even `r = 0` is feasible. After `ATTEMPTS` rounds it settles for a bracket.
+    pub(super) fn maximise(&self) -> Option<Optimum> {
+        let estimate = self.estimate();
+        let feasible = self.feasible_below(estimate)?;
+        let infeasible = self.infeasible_above(estimate, &feasible.vertex.basis);
+        let mut optimum = Optimum { feasible, infeasible, exact: None };
+        for _ in 0..ATTEMPTS {
+            optimum.exact = self.exact_optimum(&optimum.feasible.vertex.basis, &optimum.feasible.r);
+            if optimum.exact.is_some() {
+                break;
+            }
+            self.bisect(&mut optimum);
+            // The basis at which infeasibility shows is the natural one to follow down to the optimum.
+            if let Some(basis) = self.at(&optimum.infeasible.r).final_basis(&optimum.feasible.vertex.basis) {
+                optimum.exact = self.exact_optimum(&basis, &optimum.feasible.r);
+            }
+            if optimum.exact.is_some() {
+                break;
+            }
+        }
+        Some(optimum)
+    }
+
+    /// The feasibility problem whose entries `value` takes from the polynomials.
+    fn program<T: Ring>(&self, value: impl Fn(&Poly<Real>) -> T) -> LinearProgram<T> {
         LinearProgram {
-            matrix: self.matrix.map(&entry),
-            right: self.right.iter().map(entry).collect(),
+            matrix: self.matrix.map(&value),
+            right: self.right.iter().map(value).collect(),
             cost: vec![T::zero(); self.matrix.width()],
         }
     }
 
-    /// Floats propose a basis; where they find no solution, the last exact basis serves.
-    fn solve(&self, r: &Rational, last: &[usize]) -> Result<Vertex, Vec<Real>> {
-        let program = self.at(|p| p.at(&r.clone().into()));
-        match if last.is_empty() { program.solve() } else { program.solve_from(last) } {
-            Outcome::Optimal(vertex) => Ok(vertex),
-            Outcome::Infeasible(certificate) => Err(certificate),
+    fn at(&self, r: &Rational) -> LinearProgram<Real> {
+        let r = Real::from(r.clone());
+        self.program(|p| p.at(&r))
+    }
+
+    /// Decides one `r` exactly, starting from `basis`. If that is empty, floats propose one.
+    fn decide(&self, r: Rational, basis: &[usize]) -> Result<Feasible, Infeasible> {
+        let program = self.at(&r);
+        let outcome = if basis.is_empty() { program.solve() } else { program.solve_from(basis) };
+        match outcome {
+            Outcome::Optimal(vertex) => Ok(Feasible { r, vertex }),
+            Outcome::Infeasible(farkas) => Err(Infeasible { r, farkas }),
             Outcome::Unbounded => unreachable!("nothing has a cost"),
         }
     }
 
-    fn guess(&self) -> f64 {
-        let is_feasible = |r: f64| self.at(|p| p.map(Real::to_f64).at(&r)).propose().is_some();
-        let hi = (0..12).map(|k| 2f64.powi(k)).find(|&r| !is_feasible(r)).unwrap_or(4096.0);
-        (0..22)
-            .fold(
-                (0.0, hi),
-                |(lo, hi), _| if is_feasible((lo + hi) / 2.0) { ((lo + hi) / 2.0, hi) } else { (lo, (lo + hi) / 2.0) },
-            )
-            .0
-    }
-
-    /// `None` if not even `r = 0` is feasible.
-    pub(super) fn maximise(&self) -> Option<Optimum> {
-        let guess = self.guess();
-        let beside = |sign: f64| {
-            (0..).map(move |k| simplest_near((guess + sign * guess.max(1e-3) * 1e-5 * 8f64.powi(k)).max(0.0), 1e-6))
-        };
-        let mut feasible = beside(-1.0).find_map(|r| {
-            self.solve(&r, &[]).ok().map(|vertex| Some((r.clone(), vertex))).or((r == 0).then_some(None))
-        })??;
-        let mut infeasible = beside(1.0).find_map(|r| self.solve(&r, &feasible.1.basis).err().map(|y| (r, y)))?;
-        for _ in 0..ATTEMPTS {
-            if let Some(exact) = self.exact_optimum(&feasible.1.basis, &feasible.0) {
-                return Some(Optimum { feasible, infeasible, exact: Some(exact) });
-            }
-            for step in 0..STEPS {
-                let simple = Some(simplest_between(&feasible.0, &infeasible.0))
-                    .filter(|r| step == 0 && *r != feasible.0 && *r != infeasible.0);
-                let r = simple.unwrap_or_else(|| middle(&feasible.0, &infeasible.0));
-                match self.solve(&r, &feasible.1.basis) {
-                    Ok(vertex) => feasible = (r, vertex),
-                    Err(certificate) => infeasible = (r, certificate),
-                }
-            }
-            // The basis at which infeasibility shows is the natural one to follow down to the optimum.
-            if let Some(exact) = self
-                .at(|p| p.at(&infeasible.0.clone().into()))
-                .final_basis(&feasible.1.basis)
-                .and_then(|basis| self.exact_optimum(&basis, &feasible.0))
-            {
-                return Some(Optimum { feasible, infeasible, exact: Some(exact) });
+    /// The optimum by bisection in floats, without any guarantee.
+    fn estimate(&self) -> f64 {
+        let is_feasible = |r: f64| self.program(|p| p.map(Real::to_f64).at(&r)).propose().is_some();
+        let (mut lo, mut hi) = (0.0, 1.0);
+        while hi < LARGEST_ESTIMATE && is_feasible(hi) {
+            hi *= 2.0;
+        }
+        for _ in 0..FLOAT_BISECTIONS {
+            let r = (lo + hi) / 2.0;
+            if is_feasible(r) {
+                lo = r;
+            } else {
+                hi = r;
             }
         }
-        Some(Optimum { feasible, infeasible, exact: None })
+        lo
     }
 
-    /// The adjugate and the determinant of the basic columns, as polynomials, by interpolation.
-    fn adjugate(&self, basis: &[usize]) -> Option<(Matrix<Poly<Real>>, Poly<Real>)> {
+    /// Steps down from the estimate, ever faster. `None` if it reaches 0 and that is infeasible.
+    fn feasible_below(&self, estimate: f64) -> Option<Feasible> {
+        let mut offset = first_offset(estimate);
+        loop {
+            match self.decide(probe_near(estimate - offset), &[]) {
+                Ok(feasible) => return Some(feasible),
+                Err(infeasible) if infeasible.r == 0 => return None,
+                Err(_) => offset *= OFFSET_GROWTH,
+            }
+        }
+    }
+
+    /// Steps up from the estimate, ever faster. That ends because the feasible interval is bounded.
+    fn infeasible_above(&self, estimate: f64, basis: &[usize]) -> Infeasible {
+        let mut offset = first_offset(estimate);
+        loop {
+            match self.decide(probe_near(estimate + offset), basis) {
+                Ok(_) => offset *= OFFSET_GROWTH,
+                Err(infeasible) => return infeasible,
+            }
+        }
+    }
+
+    /// Narrows the bracket by `STEPS` probes. The first is the simplest fraction in it, which is often the optimum.
+    fn bisect(&self, optimum: &mut Optimum) {
+        for step in 0..STEPS {
+            let (lo, hi) = (&optimum.feasible.r, &optimum.infeasible.r);
+            let mut r = middle(lo, hi);
+            if step == 0 {
+                let simplest = simplest_between(lo, hi);
+                if simplest != *lo && simplest != *hi {
+                    r = simplest;
+                }
+            }
+            match self.decide(r, &optimum.feasible.vertex.basis) {
+                Ok(feasible) => optimum.feasible = feasible,
+                Err(infeasible) => optimum.infeasible = infeasible,
+            }
+        }
+    }
+
+    /// The inverse of the basic columns, by interpolation at integers. `None` unless they form a regular matrix.
+    fn invert(&self, basis: &[usize]) -> Option<BasisInverse> {
         let m = self.right.len();
-        let basic = (basis.len() == m).then(|| Matrix::from_fn(m, m, |i, j| self.matrix[(i, basis[j])].clone()))?;
+        if basis.len() != m {
+            return None;
+        }
+        let basic = Matrix::from_fn(m, m, |i, j| self.matrix[(i, basis[j])].clone());
+        // The degrees of the columns add up to a bound on that of every minor.
         let degree: usize = (0..m).map(|j| basic.column(j).iter().map(Poly::degree).max().unwrap_or(0)).sum();
-        let sample = |k: usize| {
-            let values = basic.map(|p| p.at(&Real::count(k)));
+        let (mut nodes, mut adjugates, mut determinants) = (Vec::new(), Vec::new(), Vec::new());
+        // A determinant that is not identically zero vanishes at no more than `degree` of these nodes.
+        for node in (0..=2 * degree).map(Real::count) {
+            let values = basic.map(|p| p.at(&node));
+            let Some(inverse) = values.inverse() else { continue };
             let determinant = values.determinant();
-            Some((Real::count(k), (values.inverse()?.scaled(&determinant), determinant)))
-        };
-        let (nodes, samples): (Vec<_>, Vec<_>) = (0..=2 * degree).filter_map(sample).take(degree + 1).unzip();
-        let lagrange = Poly::lagrange_basis(&nodes).filter(|basis| basis.len() > degree)?;
-        let interpolate = |value: &dyn Fn(usize) -> Real| {
-            dot(&lagrange, &(0..=degree).map(|k| Poly::constant(value(k))).collect::<Vec<_>>())
-        };
-        Some((
-            Matrix::from_fn(m, m, |i, j| interpolate(&|k| samples[k].0[(i, j)].clone())),
-            interpolate(&|k| samples[k].1.clone()),
-        ))
+            nodes.push(node);
+            adjugates.push(inverse.scaled(&determinant));
+            determinants.push(determinant);
+            if nodes.len() > degree {
+                break;
+            }
+        }
+        if nodes.len() <= degree {
+            return None;
+        }
+        let lagrange = Poly::lagrange_basis(&nodes)?;
+        let interpolate =
+            |values: Vec<Real>| dot(&lagrange, &values.into_iter().map(Poly::constant).collect::<Vec<_>>());
+        let entry = |i, j| interpolate(adjugates.iter().map(|adjugate| adjugate[(i, j)].clone()).collect());
+        Some(BasisInverse { adjugate: Matrix::from_fn(m, m, entry), determinant: interpolate(determinants) })
     }
 
-    /// The `r` at which a basic variable turns negative, if the others are non-negative there and its
-    /// row of the inverse is a certificate of infeasibility just beyond.
-    fn exact_optimum(&self, basis: &[usize], from: &Rational) -> Option<(Real, Vec<Poly<Real>>, Poly<Real>)> {
-        let (adjugate, determinant) = self.adjugate(basis)?;
-        let (numerators, from) = (adjugate.applied(&self.right), Real::from(from.clone()));
-        let limit = &from + Real::from(power_of_two(-8)) * from.clone().max(Real::one());
-        (0..basis.len()).find_map(|i| {
-            let r = numerators[i].real_roots().into_iter().find(|r| *r >= from).filter(|r| *r <= limit)?;
-            let scale = Some(determinant.sign_at(&r)).filter(|sign| sign.is_ne())?;
-            let derivatives =
-                |p: &Poly<Real>| std::iter::successors(Some(p.clone()), |p| Some(p.derivative())).take(p.degree() + 1);
-            let beyond = |p: &Poly<Real>| derivatives(p).map(|p| p.sign_at(&r)).find(|sign| sign.is_ne());
-            let is_optimal = beyond(&numerators[i]) == Some(scale.reverse())
-                && numerators.iter().all(|p| p.sign_at(&r) != scale.reverse())
-                && self.matrix.applied_from_left(adjugate.row(i)).iter().all(|p| beyond(p) != Some(scale.reverse()));
-            let mut x = vec![Poly::zero(); self.matrix.width()];
-            basis
-                .iter()
-                .zip(&numerators)
-                .filter(|(_, p)| is_optimal && p.sign_at(&r).is_ne())
-                .for_each(|(&j, p)| x[j] = p.clone());
-            is_optimal.then(|| (r.simplified(), x, determinant.clone()))
-        })
+    /// The optimum, if it lies just above `from` and this basis proves it. That takes a basic variable `xᵢ` with a root
+    /// `r`, such that
+    ///
+    /// 1. `xᵢ` is negative just beyond `r`;
+    /// 2. no basic variable is negative at `r`, so that `r` is feasible;
+    /// 3. row `i` of `B⁻¹M` is non-negative just beyond `r`, so that row `i` of `B⁻¹` is Farkas' certificate there.
+    fn exact_optimum(&self, basis: &[usize], from: &Rational) -> Option<ExactOptimum> {
+        let BasisInverse { adjugate, determinant } = self.invert(basis)?;
+        let basic_numerators = adjugate.applied(&self.right);
+        let from = Real::from(from.clone());
+        let limit = &from + Real::from(power_of_two(-NEARBY_BITS)) * from.clone().max(Real::one());
+        for (i, numerator) in basic_numerators.iter().enumerate() {
+            let Some(r) = numerator.real_roots().into_iter().find(|r| *r >= from) else { continue };
+            if r > limit {
+                continue;
+            }
+            // A quotient is negative where its numerator has this sign.
+            let negative = determinant.sign_at(&r).reverse();
+            if negative.is_eq() {
+                continue;
+            }
+            let is_optimal = sign_beyond(numerator, &r) == negative
+                && basic_numerators.iter().all(|p| p.sign_at(&r) != negative)
+                && self.matrix.applied_from_left(adjugate.row(i)).iter().all(|p| sign_beyond(p, &r) != negative);
+            if !is_optimal {
+                continue;
+            }
+            // Variables that vanish at r stay exactly zero, even when r is approximated.
+            let mut numerators = vec![Poly::zero(); self.matrix.width()];
+            for (&column, p) in basis.iter().zip(&basic_numerators) {
+                if p.sign_at(&r).is_ne() {
+                    numerators[column] = p.clone();
+                }
+            }
+            return Some(ExactOptimum { r: r.simplified(), numerators, denominator: determinant });
+        }
+        None
     }
+}
+
+fn first_offset(estimate: f64) -> f64 {
+    estimate.max(SMALL_ESTIMATE) * FIRST_OFFSET
+}
+
+/// A short, non-negative fraction near `r`.
+fn probe_near(r: f64) -> Rational {
+    simplest_near(r.max(0.0), PROBE_TOLERANCE)
+}
+
+/// The sign of `p` just to the right of `r`: that of its first derivative that does not vanish at `r`.
+fn sign_beyond(p: &Poly<Real>, r: &Real) -> Ordering {
+    let mut derivative = p.clone();
+    for _ in 0..=p.degree() {
+        let sign = derivative.sign_at(r);
+        if sign.is_ne() {
+            return sign;
+        }
+        derivative = derivative.derivative();
+    }
+    Ordering::Equal
 }
 
 impl Optimum {
     pub(super) fn answer(&self) -> Answer {
         match &self.exact {
-            Some((r, ..)) => Answer::from(r.clone()).because("optimal, by exact primal and dual solutions"),
-            None => Answer::from(Value::Between(self.feasible.0.clone(), Some(self.infeasible.0.clone())))
+            Some(exact) => Answer::from(exact.r.clone()).because("optimal, by exact primal and dual solutions"),
+            None => Answer::from(Value::Between(self.feasible.r.clone(), Some(self.infeasible.r.clone())))
                 .because("the optimum lies within these bounds"),
         }
     }
@@ -150,26 +284,29 @@ impl Optimum {
     /// The best `r` with its solution, and whether they are exact. They are approximations, good to
     /// `bits`, where the optimum is of a degree above 2.
     pub(super) fn solution(&self, bits: u64) -> (Real, Vec<Real>, bool) {
-        let Some((r, numerators, denominator)) = &self.exact else {
-            return (self.feasible.0.clone().into(), self.feasible.1.x.clone(), true);
+        let Some(ExactOptimum { r, numerators, denominator }) = &self.exact else {
+            return (self.feasible.r.clone().into(), self.feasible.vertex.x.clone(), true);
         };
         let is_exact = Real::field_degree([r]) <= 2;
-        let r = if is_exact { r.clone() } else { r.approximation(2 * bits + 256).into() };
+        let r = if is_exact { r.clone() } else { r.approximation(2 * bits + GUARD_BITS).into() };
         let scale = denominator.at(&r).inverse().expect("the basis is regular");
         let x = numerators.iter().map(|p| p.at(&r) * &scale).collect();
         (r, x, is_exact)
     }
 
     pub(super) fn is_positive(&self) -> bool {
-        self.exact.as_ref().map_or(self.feasible.0 > 0, |(r, ..)| r.is_positive())
+        match &self.exact {
+            Some(exact) => exact.r.is_positive(),
+            None => self.feasible.r > 0,
+        }
     }
 
     /// Fractions that anyone can check: a solution below the optimum, and a `y` with `yᵀM ≥ 0 > y·b` above it.
     pub(super) fn certificate(&self, equations: &str) -> Json {
         json!({
             "equations": equations,
-            "primal": {"r": self.feasible.0.to_string(), "x": fractions_json(&self.feasible.1.x)},
-            "dual": {"r": self.infeasible.0.to_string(), "y": fractions_json(&self.infeasible.1)},
+            "primal": {"r": self.feasible.r.to_string(), "x": fractions_json(&self.feasible.vertex.x)},
+            "dual": {"r": self.infeasible.r.to_string(), "y": fractions_json(&self.infeasible.farkas)},
         })
     }
 }

@@ -1,19 +1,32 @@
 //! The order conditions of a method in canonical Shu–Osher form, with their derivatives.
 //!
-//! The unknowns are the weights `α = r(I + rK)⁻¹K`, the weights `v` of `uₙ`, and `r`. In them the SSP
-//! coefficient is at least `r` just if none is negative. With `M = (I - α)⁻¹`, `rK = M - I`.
+//! Let `K` hold `A` above `bᵀ`. The unknowns are the weights `α = r(I + rK)⁻¹K`, the weights `v` of `uₙ`, and `r`. In
+//! them the SSP coefficient is at least `r` just if none is negative (\[Kra91\], \[KMG09\]). With `M = (I - α)⁻¹`,
+//! `rK = M - I`.
+//!
+//! For a tree `t`, the derivative weights `D(t)` and the stage weights `Y(t)`, both scaled by powers of `r`, are
+//!
+//! ```text
+//! D(t) = Π Y(children of t), entry by entry,    Y(t) = rK D(t) = α (D(t) + Y(t)).
+//! ```
+//!
+//! The last entry of `Y(t)` is `r^|t|` times the elementary weight `Φ(t)`.
 
 use nalgebra::{DMatrix, DVector};
 
 use crate::analysis::order::trees::{Colouring, Forest, TreeId};
 use crate::analysis::order::weights::{Conditions, Weights};
 use crate::method::ShuOsher;
+use crate::number::rational::from_f64;
 use crate::number::{Ball, Field, Matrix, Real, newton};
 
-/// A tree by the positions of its root's children.
-struct Node {
+struct Tree {
+    id: TreeId,
+    /// The positions of the root's children in `Equations::trees`.
     children: Vec<usize>,
+    /// `|t|`.
     order: i32,
+    /// `γ(t)`.
     density: f64,
 }
 
@@ -22,137 +35,175 @@ struct Node {
 pub(crate) struct Equations {
     pub(crate) stages: usize,
     pub(crate) pattern: Vec<(usize, usize)>,
-    ids: Vec<TreeId>,
-    trees: Vec<Node>,
+    /// Each tree comes after its children.
+    trees: Vec<Tree>,
 }
 
-/// Residuals and Jacobian at one point, with the space to compute them in.
+/// Residuals and Jacobian at one point, with the space to compute them in. A search allocates it once.
 pub(crate) struct Linearisation {
     pub(crate) residuals: Vec<f64>,
     /// The derivatives by one unknown after another.
     pub(crate) jacobian: Vec<f64>,
-    /// For each tree `K(t)`, and `Y(t) = rK · K(t)`.
-    slopes: Vec<f64>,
-    values: Vec<f64>,
-    /// `α` row by row, and one vector for each depth of a tree.
+    /// `D(t)` and `Y(t)`, for one tree after another.
+    derivative_weights: Vec<f64>,
+    stage_weights: Vec<f64>,
+    /// `α` row by row, as a square matrix.
     alpha: Vec<f64>,
+    /// The vectors `u` and `Mᵀu` of the reverse sweep, for one depth in a tree after another.
     adjoints: Vec<f64>,
+    solved_adjoints: Vec<f64>,
+}
+
+impl Linearisation {
+    /// The columns of the Jacobian, one for each unknown.
+    pub(super) fn columns(&self) -> impl Iterator<Item = &[f64]> {
+        self.jacobian.chunks_exact(self.residuals.len())
+    }
 }
 
 impl Equations {
+    /// For an explicit or a diagonally implicit method.
     pub(crate) fn new(stages: usize, order: usize, is_implicit: bool) -> Self {
         let forest = Forest::of(Colouring::Plain);
         let ids: Vec<TreeId> = (1..=order).flat_map(|n| forest.ids(n)).collect();
-        let node = |&id: &TreeId| Node {
-            children: forest
-                .children(id)
-                .iter()
-                .map(|child| ids.binary_search(child).expect("an earlier tree"))
-                .collect(),
+        let position = |id: &TreeId| ids.binary_search(id).expect("an earlier tree");
+        let tree = |&id: &TreeId| Tree {
+            id,
+            children: forest.children(id).iter().map(position).collect(),
             order: id.order.into(),
             density: forest.tree(id).density as f64,
         };
-        let pattern =
-            (0..=stages).flat_map(|i| (0..(i + usize::from(is_implicit)).min(stages)).map(move |j| (i, j))).collect();
-        Self { stages, pattern, trees: ids.iter().map(node).collect(), ids }
+        let mut pattern = Vec::new();
+        for i in 0..=stages {
+            let row_length = if is_implicit { (i + 1).min(stages) } else { i };
+            pattern.extend((0..row_length).map(|j| (i, j)));
+        }
+        Self { stages, pattern, trees: ids.iter().map(tree).collect() }
+    }
+
+    /// The rows of `α`: the stages, and the new solution.
+    fn rows(&self) -> usize {
+        self.stages + 1
     }
 
     pub(crate) fn unknowns(&self) -> usize {
-        self.pattern.len() + self.stages + 2
+        self.pattern.len() + self.rows() + 1
     }
 
+    /// The number of equations.
     pub(crate) fn count(&self) -> usize {
-        self.trees.len() + self.stages + 1
+        self.trees.len() + self.rows()
     }
 
+    /// The space for `evaluate` and `differentiate`.
     pub(crate) fn linearisation(&self) -> Linearisation {
-        let (n, zeros) = (self.stages + 1, |count| vec![0.0; count]);
-        let (slopes, values) = (zeros(n * self.trees.len()), zeros(n * self.trees.len()));
+        let n = self.rows();
+        let greatest_height = self.trees.last().map_or(1, |tree| tree.order as usize);
         Linearisation {
-            residuals: zeros(self.count()),
-            jacobian: zeros(self.count() * self.unknowns()),
-            slopes,
-            values,
-            alpha: zeros(n * n),
-            adjoints: zeros(n * 20),
+            residuals: vec![0.0; self.count()],
+            jacobian: vec![0.0; self.count() * self.unknowns()],
+            derivative_weights: vec![0.0; n * self.trees.len()],
+            stage_weights: vec![0.0; n * self.trees.len()],
+            alpha: vec![0.0; n * n],
+            adjoints: vec![0.0; n * greatest_height],
+            solved_adjoints: vec![0.0; n * greatest_height],
         }
     }
 
+    /// The residuals at `x`, in floats.
     pub(crate) fn evaluate(&self, x: &[f64], at: &mut Linearisation) {
-        let (n, r, first_row) = (self.stages + 1, x[x.len() - 1], self.trees.len());
-        self.pattern.iter().zip(x).for_each(|(&(i, j), &x)| at.alpha[i * n + j] = x);
-        for (t, tree) in self.trees.iter().enumerate() {
-            for i in 0..n {
-                at.slopes[t * n + i] = tree.children.iter().map(|child| at.values[child * n + i]).product();
-                // Y = α (K + Y), by forward substitution.
-                let earlier: f64 =
-                    (0..i).map(|j| at.alpha[i * n + j] * (at.slopes[t * n + j] + at.values[t * n + j])).sum();
-                at.values[t * n + i] =
-                    (earlier + at.alpha[i * n + i] * at.slopes[t * n + i]) / (1.0 - at.alpha[i * n + i]);
-            }
-            at.residuals[t] = tree.density * at.values[t * n + n - 1] / r.powi(tree.order) - 1.0;
+        let n = self.rows();
+        let (v, r) = (&x[self.pattern.len()..], x[x.len() - 1]);
+        let Linearisation { residuals, derivative_weights: d, stage_weights: y, alpha, .. } = at;
+        for (&(i, j), &entry) in self.pattern.iter().zip(x) {
+            alpha[i * n + j] = entry;
         }
-        for (i, row) in at.alpha.chunks(n).enumerate() {
-            at.residuals[first_row + i] = x[self.pattern.len() + i] + row.iter().sum::<f64>() - 1.0;
+        for (t, tree) in self.trees.iter().enumerate() {
+            for (i, row) in alpha.chunks_exact(n).enumerate() {
+                d[t * n + i] = tree.children.iter().map(|child| y[child * n + i]).product();
+                // Y = α (D + Y), by forward substitution.
+                let earlier: f64 = (0..i).map(|j| row[j] * (d[t * n + j] + y[t * n + j])).sum();
+                y[t * n + i] = (earlier + row[i] * d[t * n + i]) / (1.0 - row[i]);
+            }
+            residuals[t] = tree.density * y[t * n + n - 1] / r.powi(tree.order) - 1.0;
+        }
+        for (i, row) in alpha.chunks_exact(n).enumerate() {
+            residuals[self.trees.len() + i] = v[i] + row.iter().sum::<f64>() - 1.0;
         }
     }
 
-    /// The Jacobian at the point that was last evaluated, by one reverse sweep for each tree.
+    /// The Jacobian at the point `x` that was last evaluated, by one reverse sweep for each tree.
     pub(crate) fn differentiate(&self, x: &[f64], at: &mut Linearisation) {
-        let (n, m, r, first_row) = (self.stages + 1, self.count(), x[x.len() - 1], self.trees.len());
+        let (n, m) = (self.rows(), self.count());
+        let r_column = x.len() - 1;
+        let r = x[r_column];
         at.jacobian.fill(0.0);
         for (t, tree) in self.trees.iter().enumerate() {
+            // γ(t)Φ(t) = u · Y(t), where only the last entry of u is not zero.
             at.adjoints[..n].fill(0.0);
             at.adjoints[n - 1] = tree.density / r.powi(tree.order);
-            self.sweep(t, t, 0, at);
-            at.jacobian[(x.len() - 1) * m + t] = -f64::from(tree.order) * (at.residuals[t] + 1.0) / r;
+            self.reverse_sweep(t, t, 0, at);
+            at.jacobian[r_column * m + t] = -f64::from(tree.order) * (at.residuals[t] + 1.0) / r;
         }
-        let rows = self.pattern.iter().map(|&(i, _)| i).chain(0..n);
-        rows.enumerate().for_each(|(unknown, i)| at.jacobian[unknown * m + first_row + i] = 1.0);
+        // Each αᵢⱼ and each vᵢ occurs once in the sum of row i.
+        let row_of_unknown = self.pattern.iter().map(|&(i, _)| i).chain(0..n);
+        for (unknown, i) in row_of_unknown.enumerate() {
+            at.jacobian[unknown * m + self.trees.len() + i] = 1.0;
+        }
     }
 
     /// Adds the derivative of `u · Y(t)` to an equation, where `u` is the adjoint at `depth`. As
-    /// `δY = M δα (K + Y) + rK δK`, the weight `Mᵀu` goes to `α` and `Mᵀu - u` to the children.
-    fn sweep(&self, equation: usize, t: usize, depth: usize, at: &mut Linearisation) {
-        let (n, m) = (self.stages + 1, self.count());
-        let (u, w, next) = (2 * depth * n, (2 * depth + 1) * n, (2 * depth + 2) * n);
+    /// `δY = M δα (D + Y) + rK δD`, the weight `w = Mᵀu` goes to `α`, and `w - u` to the children.
+    fn reverse_sweep(&self, equation: usize, t: usize, depth: usize, at: &mut Linearisation) {
+        let (n, m) = (self.rows(), self.count());
+        let (here, deeper) = (depth * n, (depth + 1) * n);
+        let u = &at.adjoints[here..deeper];
+        let w = &mut at.solved_adjoints[here..deeper];
+        // (I - α)ᵀ w = u, by back substitution.
         for j in (0..n).rev() {
-            let later: f64 = (j + 1..n).map(|i| at.alpha[i * n + j] * at.adjoints[w + i]).sum();
-            at.adjoints[w + j] = (at.adjoints[u + j] + later) / (1.0 - at.alpha[j * n + j]);
+            let later: f64 = (j + 1..n).map(|i| at.alpha[i * n + j] * w[i]).sum();
+            w[j] = (u[j] + later) / (1.0 - at.alpha[j * n + j]);
         }
+        let (d, y) = (&at.derivative_weights[t * n..], &at.stage_weights[t * n..]);
         for (unknown, &(i, j)) in self.pattern.iter().enumerate() {
-            at.jacobian[unknown * m + equation] += at.adjoints[w + i] * (at.slopes[t * n + j] + at.values[t * n + j]);
+            at.jacobian[unknown * m + equation] += w[i] * (d[j] + y[j]);
         }
+        // The product rule for D(t): each child is varied in turn, and its siblings are held.
         let children = &self.trees[t].children;
         for (k, &child) in children.iter().enumerate() {
             for i in 0..n {
-                let others: f64 = children
-                    .iter()
-                    .enumerate()
-                    .filter(|(l, _)| *l != k)
-                    .map(|(_, other)| at.values[other * n + i])
-                    .product();
-                at.adjoints[next + i] = (at.adjoints[w + i] - at.adjoints[u + i]) * others;
+                let siblings = children[..k].iter().chain(&children[k + 1..]);
+                let held: f64 = siblings.map(|sibling| at.stage_weights[sibling * n + i]).product();
+                at.adjoints[deeper + i] = (at.solved_adjoints[here + i] - at.adjoints[here + i]) * held;
             }
-            self.sweep(equation, child, depth + 1, at);
+            self.reverse_sweep(equation, child, depth + 1, at);
         }
     }
 
+    /// The Shu–Osher form with `β = α/r`. `None` if `r` is zero.
     pub(crate) fn form<T: Field>(&self, x: &[T]) -> Option<ShuOsher<T>> {
-        let mut alpha = Matrix::zeros(self.stages + 1, self.stages);
-        self.pattern.iter().zip(x).for_each(|(&entry, x)| alpha[entry] = x.clone());
-        Some(ShuOsher { beta: alpha.scaled(&x.last()?.inverse()?), alpha })
+        let mut alpha = Matrix::zeros(self.rows(), self.stages);
+        for (&place, entry) in self.pattern.iter().zip(x) {
+            alpha[place] = entry.clone();
+        }
+        let r = x.last()?;
+        Some(ShuOsher { beta: alpha.scaled(&r.inverse()?), alpha })
     }
 
-    /// The residuals in any arithmetic, by the routine that decides orders.
+    /// The residuals in any arithmetic, by the routine that decides orders. `None` if `x` gives no method.
     pub(crate) fn residuals<T: Field>(&self, x: &[T]) -> Option<Vec<T>> {
         let form = self.form(x)?;
         let weights = Weights::new(Conditions::runge_kutta(form.tableau()?));
-        let rows = form.start_weights().into_iter().zip(&x[self.pattern.len()..]).map(|(rest, v)| v.minus(&rest));
-        Some(self.ids.iter().map(|&id| weights.residual(id)).chain(rows).collect())
+        let mut residuals: Vec<T> = self.trees.iter().map(|tree| weights.residual(tree.id)).collect();
+        // The form's own weights of uₙ are 1 - Σ αᵢⱼ.
+        for (v, start_weight) in x[self.pattern.len()..].iter().zip(form.start_weights()) {
+            residuals.push(v.minus(&start_weight));
+        }
+        Some(residuals)
     }
 
-    /// The solution to `digits` digits that is nearest to `x` and keeps its zeros, which are the active constraints.
+    /// A solution to `digits` digits that is near `x` and keeps its zeros, which are the active constraints. `None` if
+    /// Newton's method does not converge.
     pub(crate) fn polish(&self, x: &[f64], digits: u32) -> Option<Vec<Real>> {
         let jacobian = |x: &[f64]| {
             let mut at = self.linearisation();
@@ -160,8 +211,8 @@ impl Equations {
             self.differentiate(x, &mut at);
             DMatrix::from_column_slice(self.count(), x.len(), &at.jacobian)
         };
-        let free = DVector::from_iterator(x.len(), x.iter().map(|&x| f64::from(x != 0.0)));
-        let start: Vec<Real> = x.iter().map(|&x| crate::number::rational::from_f64(x).into()).collect();
-        newton::solve(&start, &free, digits, |x: &[Ball]| self.residuals(x), jacobian)
+        let freedom = DVector::from_iterator(x.len(), x.iter().map(|&x| if x == 0.0 { 0.0 } else { 1.0 }));
+        let start: Vec<Real> = x.iter().map(|&x| from_f64(x).into()).collect();
+        newton::solve(&start, &freedom, digits, |x: &[Ball]| self.residuals(x), jacobian)
     }
 }
