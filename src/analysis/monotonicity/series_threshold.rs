@@ -1,17 +1,29 @@
 //! The largest parameter at which a rational generating function has no negative Taylor coefficient.
+//!
+//! For `f(x; r) = N(x; r) / D(x; r) = Σ aₙ(r) xⁿ` that is `sup {r ≥ 0 : aₙ(r) ≥ 0 for all n}`. The threshold factor of
+//! a stability function `R` has this form, with `f = R(x - r)` (\[GK86\]), and so has the boundedness threshold of a
+//! multistep method.
+//!
+//! Bisection brackets the threshold; `series` decides each probe. If a single term `aₙ` fails just beyond the bracket,
+//! its root is tried as the exact value.
 
 use super::series::{Pole, Signs, poles, signs_given};
 use crate::analysis::answer::{Answer, Value};
 use crate::number::rational::{middle, power_of_two};
 use crate::number::{Complex, Number, Poly, Rational, RationalFunction, Real, Ring};
 
-/// The relative width of an enclosure is `2^-BITS`.
+/// The relative width of an enclosure is `2^-BITS`, about 13 digits. No upper bound is sought beyond `2^BITS`.
 const BITS: u32 = 44;
+/// A bracket of this many bits is often enough to tell which term sets the limit.
 const COARSE_BITS: u32 = 6;
+/// Below `2^SMALL_EXPONENT` the width is absolute, so that bisection towards a threshold of 0 ends.
+const SMALL_EXPONENT: i64 = -4;
 /// Bisection steps on each side of a point that could not be decided.
 const STEPS_AROUND_UNKNOWN: usize = 10;
 /// The highest degree in the parameter of a term whose exact root is sought.
 const EXACT_DEGREE: usize = 100;
+/// The precision of the shift of a pole, far beyond that of a bracket.
+const SHIFT_BITS: u64 = 256;
 
 /// A function of `x` whose coefficients are polynomials in a parameter `r ≥ 0`. The `r` at which its
 /// series is non-negative must form an interval from 0.
@@ -30,120 +42,179 @@ pub(super) struct Bracket {
     pub(super) hi: Option<(Rational, Signs)>,
 }
 
+/// The span of the probes inside a bracket that could not be decided.
+struct Undecided {
+    lowest: Rational,
+    highest: Rational,
+}
+
+impl Bracket {
+    /// A probe between `from` and the upper end, or at twice `from` while there is no upper end. `None` if the bracket
+    /// has `bits` bits, or if `from` is too large.
+    fn probe_above(&self, from: &Rational, bits: u32) -> Option<Rational> {
+        let Some((hi, _)) = &self.hi else {
+            if *from > power_of_two(BITS.into()) {
+                return None;
+            }
+            return Some((from << 1u32).max(1.into()));
+        };
+        let wanted_width = hi.clone().max(power_of_two(SMALL_EXPONENT)) >> bits;
+        if hi - &self.lo < wanted_width {
+            return None;
+        }
+        Some(middle(from, hi))
+    }
+
+    fn surrounds(&self, span: &Undecided) -> bool {
+        self.lo < span.lowest && self.hi.as_ref().is_none_or(|(hi, _)| span.highest < *hi)
+    }
+}
+
 impl GeneratingFunction {
+    /// The threshold, for exact coefficients. It is exact where one term sets it. Otherwise `finish` may make an answer
+    /// of the bracket, and failing that the bracket is the answer.
+    pub(super) fn threshold(&self, finish: impl Fn(&Bracket) -> Option<Answer>) -> Answer {
+        let at_zero = self.signs_at(&Real::zero(), None);
+        if matches!(at_zero, Signs::Negative(_) | Signs::NegativeTail) {
+            return Answer::zero(self.cause(at_zero));
+        }
+        let mut bracket = Bracket { lo: 0.into(), hi: None };
+        let mut tried_term = None;
+        for bits in [COARSE_BITS, BITS] {
+            self.bisect(&mut bracket, bits);
+            if let Some((_, Signs::Negative(n))) = bracket.hi
+                && tried_term != Some(n)
+            {
+                if let Some(answer) = self.root_of_term(n) {
+                    return answer;
+                }
+                tried_term = Some(n);
+            }
+        }
+        let Some((hi, cause)) = &bracket.hi else { return Value::Between(bracket.lo, None).into() };
+        if let Some(answer) = finish(&bracket) {
+            return answer;
+        }
+        Answer::from(Value::Between(bracket.lo.clone(), Some(hi.clone()))).because(self.cause(*cause))
+    }
+
+    /// The signs of all the `aₙ(r)`. A `known_zero` term is spared its exact evaluation.
     pub(super) fn signs_at(&self, r: &Real, known_zero: Option<usize>) -> Signs {
-        let [numerator, denominator] = [&self.numerator, &self.denominator].map(|p| p.map(|c| c.at(&r.clone().into())));
+        let parameter = Number::from(r.clone());
+        let numerator = self.numerator.map(|c| c.at(&parameter));
+        let denominator = self.denominator.map(|c| c.at(&parameter));
         if self.moving_poles.is_some() {
             return signs_given(&RationalFunction { numerator, denominator }, || self.moved_poles(r), known_zero);
         }
-        let reduced = RationalFunction::new(&numerator, &denominator);
-        reduced.map_or(Signs::NegativeTail, |f| signs_given(&f, || poles(&f.denominator), known_zero))
+        match RationalFunction::new(&numerator, &denominator) {
+            Some(reduced) => signs_given(&reduced, || poles(&reduced.denominator), known_zero),
+            None => Signs::NegativeTail,
+        }
     }
 
+    /// The poles of `f(x - r)`, which are those of `f` plus `r`.
     pub(super) fn moved_poles(&self, r: &Real) -> Option<Vec<Pole>> {
-        let (mut poles, shift) = (self.moving_poles.clone()?, Complex::real(r.enclosure(256)));
+        let mut poles = self.moving_poles.clone()?;
+        let shift = Complex::real(r.enclosure(SHIFT_BITS));
         for pole in &mut poles {
             pole.place = &pole.place + &shift;
         }
         Some(poles)
     }
 
-    /// For exact coefficients. It is exact where one term sets it, otherwise as `finish` can make it, or enclosed.
-    pub(super) fn threshold(&self, finish: impl Fn(&Bracket) -> Option<Answer>) -> Answer {
-        if let cause @ (Signs::Negative(_) | Signs::NegativeTail) = self.signs_at(&Real::zero(), None) {
-            return Answer::zero(self.cause(cause));
-        }
-        // A coarse bracket is often enough to tell which term sets the limit.
-        let mut bracket = Bracket { lo: 0.into(), hi: None };
-        let mut tried = None;
-        for bits in [COARSE_BITS, BITS] {
-            bracket = self.bisect(bracket, bits);
-            if let Some((_, Signs::Negative(n))) = bracket.hi
-                && tried.replace(n) != Some(n)
-                && let Some(answer) = self.root_of_term(n)
-            {
-                return answer;
-            }
-        }
-        let Some((hi, cause)) = &bracket.hi else { return Value::Between(bracket.lo, None).into() };
-        finish(&bracket).unwrap_or_else(|| {
-            Answer::from(Value::Between(bracket.lo.clone(), Some(hi.clone()))).because(self.cause(*cause))
-        })
-    }
-
+    /// All the numbers in `N` and `D`.
     pub(super) fn coefficients(&self) -> impl Iterator<Item = &Number> {
         self.numerator.coefficients().iter().chain(self.denominator.coefficients()).flat_map(Poly::coefficients)
     }
 
+    /// Why the series fails beyond the threshold, in words.
     pub(super) fn cause(&self, signs: Signs) -> String {
-        if let Signs::Negative(n) = signs {
-            (self.describe)(n)
-        } else {
-            "beyond it no positive pole dominates the series".into()
+        match signs {
+            Signs::Negative(n) => (self.describe)(n),
+            _ => "beyond it no positive pole dominates the series".into(),
         }
     }
 
-    fn bisect(&self, mut bracket: Bracket, bits: u32) -> Bracket {
-        // Beyond a pole on the way the series says nothing about the interval.
-        let pole = self.denominator.coefficient(0).values().positive_roots().next();
-        let probe = |r: &Rational| match Real::from(r.clone()) {
-            r if pole.as_ref().is_some_and(|pole| r >= *pole) => Signs::NegativeTail,
-            r => self.signs_at(&r, None),
-        };
-        let mut unknown: Option<(Rational, Rational)> = None;
+    /// The least `r > 0` with `D(0; r) = 0`. A pole crosses the origin there, so the interval cannot reach it.
+    fn first_singularity(&self) -> Option<Real> {
+        self.denominator.coefficient(0).values().positive_roots().next()
+    }
+
+    /// Narrows the bracket to `bits` bits. Where probes cannot be decided it closes in on them from below and from
+    /// above in turn, and gives up after `STEPS_AROUND_UNKNOWN` steps on each side.
+    fn bisect(&self, bracket: &mut Bracket, bits: u32) {
+        let singularity = self.first_singularity();
+        let mut undecided: Option<Undecided> = None;
         let mut steps_left = 2 * STEPS_AROUND_UNKNOWN;
         loop {
-            let from = unknown.as_ref().map_or(&bracket.lo, |(_, highest)| highest);
-            let r = match (&bracket.hi, &unknown) {
-                (_, Some(_)) if steps_left == 0 => return bracket,
-                (_, Some((lowest, _))) if steps_left.is_multiple_of(2) => middle(&bracket.lo, lowest),
-                (None, _) if *from > power_of_two(BITS.into()) => return bracket,
-                (None, _) => (from << 1u32).max(1.into()),
-                (Some((hi, _)), _) if hi - &bracket.lo < hi.clone().max(power_of_two(-4)) >> bits => return bracket,
-                (Some((hi, _)), _) => middle(from, hi),
+            let probe = match &undecided {
+                None => bracket.probe_above(&bracket.lo, bits),
+                Some(_) if steps_left == 0 => None,
+                Some(span) if steps_left.is_multiple_of(2) => Some(middle(&bracket.lo, &span.lowest)),
+                Some(span) => bracket.probe_above(&span.highest, bits),
             };
-            steps_left -= usize::from(unknown.is_some());
-            match probe(&r) {
-                Signs::NonNegative => bracket.lo = r,
-                Signs::Unknown => {
-                    unknown = Some(unknown.map_or((r.clone(), r.clone()), |(a, b)| (a.min(r.clone()), b.max(r))))
-                }
-                cause => bracket.hi = Some((r, cause)),
+            let Some(r) = probe else { return };
+            if undecided.is_some() {
+                steps_left -= 1;
             }
-            unknown = unknown.filter(|(a, b)| *a > bracket.lo && bracket.hi.as_ref().is_none_or(|(hi, _)| b < hi));
+
+            let point = Real::from(r.clone());
+            let is_past_singularity = singularity.as_ref().is_some_and(|singularity| point >= *singularity);
+            let signs = if is_past_singularity { Signs::NegativeTail } else { self.signs_at(&point, None) };
+            match signs {
+                Signs::NonNegative => bracket.lo = r,
+                Signs::Negative(_) | Signs::NegativeTail => bracket.hi = Some((r, signs)),
+                Signs::Unknown => {
+                    undecided = Some(match undecided {
+                        Some(span) => Undecided { lowest: span.lowest.min(r.clone()), highest: span.highest.max(r) },
+                        None => Undecided { lowest: r.clone(), highest: r },
+                    });
+                }
+            }
+            undecided = undecided.filter(|span| bracket.surrounds(span));
         }
     }
 
-    /// The first sign change of term `n`, or of a term that is negative there, if the series is non-negative at it.
+    /// The `r` at which `aₙ` first turns negative is the threshold if the whole series is non-negative there. If
+    /// another term is negative there, that one is tried next. `None` if a term's degree is too high, if the tail
+    /// fails, or if the candidates do not decrease.
     fn root_of_term(&self, mut n: usize) -> Option<Answer> {
-        let mut previous: Option<Real> = None;
+        let mut limit = self.first_singularity();
         loop {
-            let r = self.term(n)?.values().first_negative()?;
-            let pole = self.denominator.coefficient(0).values().positive_roots().next();
-            if previous.iter().chain(&pole).any(|limit| r >= *limit) {
+            let r = self.scaled_term(n)?.values().first_negative()?;
+            if limit.is_some_and(|limit| r >= limit) {
                 return None;
             }
-            match if r.is_zero() { Signs::NonNegative } else { self.signs_at(&r, Some(n)) } {
+            let signs = if r.is_zero() { Signs::NonNegative } else { self.signs_at(&r, Some(n)) };
+            match signs {
                 Signs::NonNegative => return Some(Answer::from(r).because((self.describe)(n))),
-                Signs::Negative(other) => (n, previous) = (other, Some(r)),
-                _ => return None,
+                Signs::Negative(other) => n = other,
+                Signs::NegativeTail | Signs::Unknown => return None,
             }
+            limit = Some(r);
         }
     }
 
-    /// Term `n` times the positive `denominator(0)ⁿ⁺¹`, as a polynomial in `r`.
-    fn term(&self, n: usize) -> Option<Poly<Number>> {
-        let constant = self.denominator.coefficient(0);
-        let degrees = self.denominator.coefficients().iter().map(Poly::degree);
+    /// `tₙ = aₙ D₀ⁿ⁺¹`, a polynomial in `r` with the sign of `aₙ`. `None` if its degree is too high. Comparing powers
+    /// of `x` in `D f = N` gives
+    ///
+    /// ```text
+    /// tₖ = Nₖ D₀ᵏ - Σ Dⱼ D₀ʲ⁻¹ tₖ₋ⱼ,    over j from 1 to k.
+    /// ```
+    fn scaled_term(&self, n: usize) -> Option<Poly<Number>> {
+        let degree_in_r = self.denominator.coefficients().iter().map(Poly::degree).max()?;
         // Radicals make each coefficient costlier.
-        let weight = Real::field_degree(self.coefficients().map(|c| &c.value)).isqrt();
-        ((n + 1) * degrees.max()? * weight <= EXACT_DEGREE).then_some(())?;
-        let (numerator, rest) = (self.numerator.stretched(&constant), self.denominator.lowered(1).stretched(&constant));
+        let cost_factor = Real::field_degree(self.coefficients().map(|c| &c.value)).isqrt();
+        if (n + 1) * degree_in_r * cost_factor > EXACT_DEGREE {
+            return None;
+        }
+        let d0 = self.denominator.coefficient(0);
+        let sources = self.numerator.stretched(&d0); // Nₖ D₀ᵏ
+        let weights = self.denominator.lowered(1).stretched(&d0); // Dⱼ D₀ʲ⁻¹, from j = 1
         let mut terms: Vec<Poly<Number>> = Vec::new();
         for k in 0..=n {
-            terms.push(
-                numerator.coefficient(k) - Poly::sum_of_products(rest.coefficients().iter().zip(terms.iter().rev())),
-            );
+            let earlier = Poly::sum_of_products(weights.coefficients().iter().zip(terms.iter().rev()));
+            terms.push(sources.coefficient(k) - earlier);
         }
         terms.pop()
     }
