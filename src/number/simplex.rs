@@ -6,6 +6,9 @@ use super::matrix::Matrix;
 use super::real::Real;
 use super::ring::{Field, Ring, Signed};
 
+/// Entries beyond this are not given to the floating-point solver, whose products could overflow.
+const LARGEST_FLOAT_ENTRY: f64 = 1e100;
+
 /// Minimise `cost · x` subject to `matrix · x = right` and `x ≥ 0`.
 #[derive(Clone, Debug)]
 pub(crate) struct LinearProgram<T> {
@@ -34,7 +37,7 @@ pub(crate) struct Vertex {
 impl LinearProgram<f64> {
     /// An approximate minimiser, without any guarantee.
     pub(crate) fn propose(&self) -> Option<Vec<f64>> {
-        if !self.matrix.entries().chain(&self.right).chain(&self.cost).all(|x| x.abs() < 1e100) {
+        if !self.matrix.entries().chain(&self.right).chain(&self.cost).all(|x| x.abs() < LARGEST_FLOAT_ENTRY) {
             return None;
         }
         let mut variables = ProblemVariables::new();
@@ -48,6 +51,7 @@ impl LinearProgram<f64> {
 }
 
 impl LinearProgram<Real> {
+    /// Solves exactly, from the columns that floats propose, the largest first.
     pub(crate) fn solve(&self) -> Outcome {
         let floats = |values: &[Real]| values.iter().map(Real::to_f64).collect();
         let rounded = LinearProgram {
@@ -104,6 +108,7 @@ impl SimplexTableau {
         &self.entries[(self.basis.len(), column)]
     }
 
+    /// `sign` times the combination of the original equations that gave this row.
     fn multipliers(&self, row: usize, sign: i64) -> Vec<Real> {
         self.entries.row(row)[self.variables + 1..].iter().map(|y| y * Real::int(sign)).collect()
     }
@@ -127,7 +132,7 @@ impl SimplexTableau {
         Some(self.multipliers(row, if self.right(row).is_positive() { -1 } else { 1 }))
     }
 
-    /// Dual simplex steps with Bland's rule. Returns a certificate if there is no feasible point.
+    /// Dual simplex steps with Bland's rule (\[Bla77\]). Returns a certificate if there is no feasible point.
     fn restore_feasibility(&mut self) -> Option<Vec<Real>> {
         // Unless the proposal is dual feasible, the costs are taken as zero, which always is.
         let keep_optimal = (0..self.variables).all(|j| !self.reduced_cost(j).is_negative());
@@ -135,14 +140,15 @@ impl SimplexTableau {
             let row = (0..self.basis.len()).filter(|&i| self.right(i).is_negative()).min_by_key(|&i| self.basis[i])?;
             let mut candidates = (0..self.variables).filter(|&j| self.entries[(row, j)].is_negative());
             let ratio = |&j: &usize| self.reduced_cost(j).over(&-&self.entries[(row, j)]);
-            match if keep_optimal { candidates.min_by_key(ratio) } else { candidates.next() } {
+            let entering = if keep_optimal { candidates.min_by_key(ratio) } else { candidates.next() };
+            match entering {
                 Some(column) => self.pivot(row, column),
                 None => return Some(self.multipliers(row, 1)),
             }
         }
     }
 
-    /// Primal simplex steps with Bland's rule.
+    /// Primal simplex steps with Bland's rule, which cannot cycle (\[Bla77\]).
     fn optimise(mut self) -> Outcome {
         while let Some(column) = (0..self.variables).find(|&j| self.reduced_cost(j).is_negative()) {
             let limiting = (0..self.basis.len()).filter(|&i| self.entries[(i, column)].is_positive());
@@ -179,13 +185,14 @@ mod tests {
                 cost: (0..5).map(|_| entry(-1)).collect(),
             };
             // A wrong proposal must be repaired as surely as a right one is confirmed.
-            match if round % 2 == 0 { program.solve() } else { program.solve_from(&[round % 5]) } {
+            let outcome = if round % 2 == 0 { program.solve() } else { program.solve_from(&[round % 5]) };
+            match outcome {
                 Outcome::Optimal(vertex) => {
                     optimal += 1;
                     assert_eq!(program.matrix.applied(&vertex.x), program.right);
                     assert!(vertex.x.iter().all(|x| !x.is_negative()));
-                    let prices = program.matrix.applied_from_left(&vertex.dual);
-                    assert!(prices.iter().zip(&program.cost).all(|(price, cost)| price <= cost));
+                    let dual_costs = program.matrix.applied_from_left(&vertex.dual);
+                    assert!(dual_costs.iter().zip(&program.cost).all(|(dual, cost)| dual <= cost));
                     assert_eq!(dot(&vertex.dual, &program.right), dot(&program.cost, &vertex.x));
                 }
                 Outcome::Infeasible(y) => {
