@@ -10,6 +10,7 @@ use super::order::{order, order_up_to};
 use crate::method::precision::DOUBLE_DIGITS;
 use crate::method::{Method, Precision, Scheme, Table};
 use crate::number::Number;
+use crate::number::bisection::last_that_holds;
 
 /// No table is analysed at fewer digits.
 const FEWEST_DIGITS: u32 = 2;
@@ -42,17 +43,8 @@ impl Subject<'_> {
     }
 
     /// The most good digits from `least` to `most` at which `holds`, which it must do at `least`.
-    pub(super) fn good_digits(self, mut least: u32, mut most: u32, holds: impl Fn(&Scheme) -> bool) -> u32 {
-        let mut next = most;
-        while least < most {
-            if self.moved_by(next).is_none_or(|scheme| holds(&scheme)) {
-                least = next;
-            } else {
-                most = next - 1;
-            }
-            next = (least + most).div_ceil(2);
-        }
-        least
+    pub(super) fn good_digits(self, least: u32, most: u32, holds: impl Fn(&Scheme) -> bool) -> u32 {
+        last_that_holds(least, most, |digits| self.moved_by(digits).is_none_or(|scheme| holds(&scheme)))
     }
 
     /// `written` is the part with the errors that the table's digits suggest.

@@ -5,6 +5,7 @@ use super::suspects::{self, Suspect};
 use super::{Judge, repair};
 use crate::analysis::Analysis;
 use crate::method::{Layout, Table};
+use crate::number::bisection::last_that_holds;
 use crate::number::{Matrix, Number, Ring};
 
 /// Below this many digits, or half of those shown, a table is not short of digits but wrong.
@@ -66,23 +67,15 @@ pub(super) fn diagnose(judge: &Judge, analysis: &Analysis, goals: &Goals) -> Dia
 /// The most digits at which every claim holds, if they are not too few. No more than the good digits count.
 fn passing_digits(judge: &Judge, analysis: &Analysis) -> Option<u32> {
     let shown = analysis.method.precision.shown()?;
-    let mut least = FEWEST_PASSING_DIGITS.min(shown / 2).max(3);
-    let mut most = analysis.good_digits().unwrap_or(shown - 1);
+    let least = FEWEST_PASSING_DIGITS.min(shown / 2).max(3);
+    let most = analysis.good_digits().unwrap_or(shown - 1);
     let at = |digits: u32| analysis.method.with_digits(digits).ok();
     let is_refuted = |digits: u32| at(digits).is_none_or(|rounded| judge.refutes(&rounded));
     if most < least || is_refuted(least) {
         return None;
     }
-    let mut next = most;
-    while least < most {
-        if is_refuted(next) {
-            most = next - 1
-        } else {
-            least = next
-        }
-        next = (least + most).div_ceil(2);
-    }
-    at(least).is_some_and(|rounded| judge.passes(&rounded)).then_some(least)
+    let digits = last_that_holds(least, most, |digits| !is_refuted(digits));
+    at(digits).is_some_and(|rounded| judge.passes(&rounded)).then_some(digits)
 }
 
 /// The first of the common mix-ups without which every claim would hold.

@@ -5,6 +5,7 @@
 
 pub(crate) mod angle;
 mod ball;
+pub(crate) mod bisection;
 pub(crate) mod budget;
 mod complex;
 mod complex_roots;

@@ -1,7 +1,7 @@
 //! The radius of absolute monotonicity in floating point.
 
 use super::{Caution, Floats};
-use crate::analysis::monotonicity::conditions::{Conditions, bisect};
+use crate::analysis::monotonicity::conditions::{Conditions, end_of_interval};
 use crate::analysis::monotonicity::radius::FLOAT_TOLERANCE;
 
 /// Bisection has an absolute tolerance, which would hide the effect of a smaller entry or radius.
@@ -45,7 +45,7 @@ impl Floats {
             return None;
         }
         let radius = if is_triangular {
-            bisect(|r| is_monotonic(s, &self.k, r, &mut self.work))
+            end_of_interval(|r| is_monotonic(s, &self.k, r, &mut self.work))
         } else {
             Conditions::of(&self.tableau(&self.k)).bisect(FLOAT_TOLERANCE)
         };

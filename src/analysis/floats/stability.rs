@@ -1,9 +1,9 @@
 //! What follows from the stability function, in floating point.
 
 use super::{ACCURACY, Caution, Floats, GenericMember, centre, may_vanish};
-use crate::analysis::monotonicity::conditions::bisect;
+use crate::analysis::monotonicity::conditions::end_of_interval;
 use crate::analysis::stability::response::Response;
-use crate::number::{Complex, Interval, Poly, Ring};
+use crate::number::{Complex, Interval, Poly, Ring, bisection};
 
 /// In powers of `z`, the stability function of a larger method cancels too much.
 const POLYNOMIAL_STAGES: usize = 12;
@@ -133,7 +133,7 @@ impl Function {
             return Some(0.0);
         }
         let derivatives = |r: f64| p.shifted(&Interval::point(-r));
-        let radius = bisect(|r| derivatives(r).coefficients().iter().all(|c| c.hi >= 0.0))?;
+        let radius = end_of_interval(|r| derivatives(r).coefficients().iter().all(|c| c.hi >= 0.0))?;
         // A coefficient that binds has a simple zero, so just before it the sign must be clear.
         let (before, after) = (derivatives(radius * (1.0 - ACCURACY)), derivatives(radius * (1.0 + ACCURACY)));
         let mut pairs = before.coefficients().iter().zip(after.coefficients());
@@ -166,17 +166,18 @@ fn sign_changes(p: &Poly<f64>) -> Vec<f64> {
     if n == 0 {
         return Vec::new();
     }
+    // Fujiwara's bound on the roots.
     let bound =
         (0..n).map(|k| 2.0 * (p.coefficient(k) / p.leading()).abs().powf(1.0 / (n - k) as f64)).fold(1.0, f64::max);
     let ends = [vec![0.0], sign_changes(&p.derivative()), vec![2.0 * bound]].concat();
-    let root = |ends: &[f64]| {
-        let (mut lo, mut hi, rises) = (ends[0], ends[1], p.at(&ends[1]) > 0.0);
-        (p.at(&lo) * p.at(&hi) < 0.0).then_some(())?;
-        while hi - lo > 4.0 * f64::EPSILON * hi {
-            let middle = (lo + hi) / 2.0;
-            *if (p.at(&middle) > 0.0) == rises { &mut hi } else { &mut lo } = middle;
+    let mut roots = Vec::new();
+    for pair in ends.windows(2) {
+        let [left, right] = [pair[0], pair[1]].map(|x| p.at(&x));
+        if left * right < 0.0 {
+            let is_narrow = |lo: f64, hi: f64| hi - lo <= 4.0 * f64::EPSILON * hi;
+            let [_, root] = bisection::in_floats(pair[0], pair[1], is_narrow, |x| (p.at(&x) > 0.0) != (right > 0.0));
+            roots.push(root);
         }
-        Some(hi)
-    };
-    ends.windows(2).filter_map(root).collect()
+    }
+    roots
 }

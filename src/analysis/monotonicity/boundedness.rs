@@ -4,9 +4,10 @@
 //! `a(x) = 1 - Σ aⱼ xʲ` and `b(x) = Σ bⱼ xʲ`.
 
 use super::series::{Signs, signs};
-use super::series_threshold::{Bracket, GeneratingFunction};
+use super::series_threshold::GeneratingFunction;
 use crate::analysis::answer::{Answer, Value};
 use crate::method::Multistep;
+use crate::number::bisection::Bracket;
 use crate::number::{Decided, Matrix, Number, Poly, RationalFunction, Real, Ring, RootLocation};
 
 /// With more steps the discriminant is not worth its cost.
@@ -71,7 +72,7 @@ fn has_second_root_on_circle(a: &Poly<Number>) -> Decided<bool> {
 
 /// The `g` in the bracket at which the least positive pole meets another and both leave the real axis.
 fn collision(family: &GeneratingFunction, a: &Poly<Real>, b: &Poly<Real>, bracket: &Bracket) -> Option<Answer> {
-    let (lo, hi) = (Real::from(bracket.lo.clone()), Real::from(bracket.hi.clone()?.0));
+    let (lo, hi) = (Real::from(bracket.lo.clone()), Real::from(bracket.hi.clone()?));
     let p = family.denominator.map(Poly::values);
     let g = resultant(&p, &p.derivative()).positive_roots().find(|g| *g >= lo).filter(|g| *g <= hi)?.simplified();
     let p = a + b.scaled(&g);

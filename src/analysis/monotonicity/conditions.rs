@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::method::views::MonotoneForm;
 use crate::method::{Reduction, Tableau};
-use crate::number::{Field, Matrix, Poly, Ring};
+use crate::number::{Field, Matrix, Poly, Ring, bisection};
 
 /// The row and column of one of the conditions.
 pub(crate) type Entry = (usize, usize);
@@ -104,18 +104,18 @@ impl Conditions<f64> {
     /// The entries that bind have simple zeros, so the tolerance moves the result only by its own
     /// size. Without it, noise in entries like `(1 - r/29)²⁸` ends the search far too early.
     pub(crate) fn bisect(&self, tolerance: f64) -> Option<f64> {
-        bisect(|r| self.violations(r, tolerance).is_some_and(|entries| entries.is_empty()))
+        end_of_interval(|r| self.violations(r, tolerance).is_some_and(|entries| entries.is_empty()))
     }
 }
 
 /// The end of the interval from 0 on which `is_feasible` holds, to 13 digits; `None` beyond 2⁶³.
-pub(crate) fn bisect(mut is_feasible: impl FnMut(f64) -> bool) -> Option<f64> {
-    let mut hi = (0..64).map(|k| (1u64 << k) as f64).find(|&r| !is_feasible(r))?;
-    let mut lo = if hi > 1.0 { hi / 2.0 } else { 0.0 };
-    while hi - lo > 1e-13 * hi && hi > 1e-20 {
-        let middle = (lo + hi) / 2.0;
-        *if is_feasible(middle) { &mut lo } else { &mut hi } = middle;
-    }
+pub(crate) fn end_of_interval(mut is_feasible: impl FnMut(f64) -> bool) -> Option<f64> {
+    /// A bracket below this counts as one around 0.
+    const SMALLEST: f64 = 1e-20;
+    const RELATIVE_WIDTH: f64 = 1e-13;
+    let hi = (0..64).map(|k| (1u64 << k) as f64).find(|&r| !is_feasible(r))?;
+    let lo = if hi > 1.0 { hi / 2.0 } else { 0.0 };
+    let [lo, _] = bisection::in_floats(lo, hi, |lo, hi| hi - lo <= RELATIVE_WIDTH * hi || hi <= SMALLEST, is_feasible);
     Some(lo)
 }
 

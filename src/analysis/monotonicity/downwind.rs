@@ -11,11 +11,15 @@ use super::shu_osher::{self, OptimalForm, VANISHING_WEIGHT, folded, ratio_for, w
 use crate::analysis::answer::Answer;
 use crate::error::{Result, error};
 use crate::method::{ShuOsher, Tableau};
+use crate::number::bisection;
 use crate::number::simplex::{LinearProgram, Outcome, Vertex};
 use crate::number::{
     Decided, Field, Magnitude, Matrix, Number, Poly, Rational, RationalFunction, Real, Ring, Signed, Swamped,
     Threshold, decimal, dot, rational,
 };
+
+/// The relative accuracy of the guess, which is about that of the float solver.
+const GUESS_TOLERANCE: f64 = 1e-9;
 
 /// Later stages make the exact root too costly; the answer is then an enclosure.
 const EXACT_STAGES: usize = 14;
@@ -76,16 +80,18 @@ impl Downwind {
 
     /// Bisection in floats from the bound `1 / max |Kᵢⱼ|`.
     fn guess(&self) -> f64 {
-        let start = self.floats.entries().fold(0.0, |largest: f64, x| largest.max(x.abs())).recip();
-        self.stages().rev().fold(start, |r, stage| {
+        let mut guess = self.floats.entries().fold(0.0, |largest: f64, x| largest.max(x.abs())).recip();
+        for stage in self.stages().rev() {
             let fits = |r: f64| {
-                program(&self.floats, stage, &r).propose().is_some_and(|x| x.iter().sum::<f64>() <= 1.0 + 1e-9)
+                let weights = program(&self.floats, stage, &r).propose();
+                weights.is_some_and(|x| x.iter().sum::<f64>() <= 1.0 + GUESS_TOLERANCE)
             };
-            let halve = |(lo, hi): (f64, f64), _| {
-                if fits((lo + hi) / 2.0) { ((lo + hi) / 2.0, hi) } else { (lo, (lo + hi) / 2.0) }
-            };
-            if fits(r) { r } else { (0..30).fold((0.0, r), halve).1 }
-        })
+            if !fits(guess) {
+                let width = GUESS_TOLERANCE * guess;
+                [_, guess] = bisection::in_floats(0.0, guess, |lo, hi| hi - lo <= width, fits);
+            }
+        }
+        guess
     }
 
     /// `1 - fᵢ(r)`, or a lower bound on it that is well above zero.

@@ -9,17 +9,17 @@
 
 use super::series::{Pole, Signs, poles, signs_given};
 use crate::analysis::answer::{Answer, Value};
-use crate::number::rational::{middle, power_of_two};
+use crate::number::bisection::Bracket;
+use crate::number::budget;
+use crate::number::rational::power_of_two;
 use crate::number::{Complex, Number, Poly, Rational, RationalFunction, Real, Ring};
 
-/// The relative width of an enclosure is `2^-BITS`, about 13 digits. No upper bound is sought beyond `2^BITS`.
+/// The relative width of an enclosure is `2^-BITS`, about 13 digits.
 const BITS: u32 = 44;
 /// A bracket of this many bits is often enough to tell which term sets the limit.
 const COARSE_BITS: u32 = 6;
 /// Below `2^SMALL_EXPONENT` the width is absolute, so that bisection towards a threshold of 0 ends.
 const SMALL_EXPONENT: i64 = -4;
-/// Bisection steps on each side of a point that could not be decided.
-const STEPS_AROUND_UNKNOWN: usize = 10;
 /// The highest degree in the parameter of a term whose exact root is sought.
 const EXACT_DEGREE: usize = 100;
 /// The precision of the shift of a pole, far beyond that of a bracket.
@@ -36,53 +36,37 @@ pub(super) struct GeneratingFunction {
     pub(super) describe: fn(usize) -> String,
 }
 
-/// The series is non-negative at `lo`. At `hi` it is not, for the given cause.
-pub(super) struct Bracket {
-    pub(super) lo: Rational,
-    pub(super) hi: Option<(Rational, Signs)>,
-}
-
-/// The span of the probes inside a bracket that could not be decided.
-struct Undecided {
-    lowest: Rational,
-    highest: Rational,
-}
-
-impl Bracket {
-    /// A probe between `from` and the upper end, or at twice `from` while there is no upper end. `None` if the bracket
-    /// has `bits` bits, or if `from` is too large.
-    fn probe_above(&self, from: &Rational, bits: u32) -> Option<Rational> {
-        let Some((hi, _)) = &self.hi else {
-            if *from > power_of_two(BITS.into()) {
-                return None;
-            }
-            return Some((from << 1u32).max(1.into()));
-        };
-        let wanted_width = hi.clone().max(power_of_two(SMALL_EXPONENT)) >> bits;
-        if hi - &self.lo < wanted_width {
-            return None;
-        }
-        Some(middle(from, hi))
-    }
-
-    fn surrounds(&self, span: &Undecided) -> bool {
-        self.lo < span.lowest && self.hi.as_ref().is_none_or(|(hi, _)| span.highest < *hi)
-    }
-}
-
 impl GeneratingFunction {
     /// The threshold, for exact coefficients. It is exact where one term sets it. Otherwise `finish` may make an answer
-    /// of the bracket, and failing that the bracket is the answer.
+    /// of the bracket, and failing that the bracket is the answer. So it is if the budget runs out.
     pub(super) fn threshold(&self, finish: impl Fn(&Bracket) -> Option<Answer>) -> Answer {
         let at_zero = self.signs_at(&Real::zero(), None);
         if matches!(at_zero, Signs::Negative(_) | Signs::NegativeTail) {
             return Answer::zero(self.cause(at_zero));
         }
         let mut bracket = Bracket { lo: 0.into(), hi: None };
+        let singularity = self.first_singularity();
+        // How the series fails at the upper end.
+        let mut failure = None;
         let mut tried_term = None;
         for bits in [COARSE_BITS, BITS] {
-            self.bisect(&mut bracket, bits);
-            if let Some((_, Signs::Negative(n))) = bracket.hi
+            let width = |hi: &Rational| hi.clone().max(power_of_two(SMALL_EXPONENT)) >> bits;
+            let holds = |r: &Rational| {
+                let r = Real::from(r.clone());
+                let is_past_singularity = singularity.as_ref().is_some_and(|singularity| r >= *singularity);
+                match if is_past_singularity { Signs::NegativeTail } else { self.signs_at(&r, None) } {
+                    Signs::NonNegative => Some(true),
+                    Signs::Unknown => None,
+                    signs @ (Signs::Negative(_) | Signs::NegativeTail) => {
+                        failure = Some(signs);
+                        Some(false)
+                    }
+                }
+            };
+            if bracket.narrow(width, holds).is_err() {
+                return Answer::from(Value::Between(bracket.lo, bracket.hi)).because(budget::cause());
+            }
+            if let Some(Signs::Negative(n)) = failure
                 && tried_term != Some(n)
             {
                 if let Some(answer) = self.root_of_term(n) {
@@ -91,11 +75,8 @@ impl GeneratingFunction {
                 tried_term = Some(n);
             }
         }
-        let Some((hi, cause)) = &bracket.hi else { return Value::Between(bracket.lo, None).into() };
-        if let Some(answer) = finish(&bracket) {
-            return answer;
-        }
-        Answer::from(Value::Between(bracket.lo.clone(), Some(hi.clone()))).because(self.cause(*cause))
+        let cause = failure.map(|signs| self.cause(signs));
+        finish(&bracket).unwrap_or_else(|| Answer::from(Value::Between(bracket.lo, bracket.hi)).noting(cause))
     }
 
     /// The signs of all the `aₙ(r)`. A `known_zero` term is spared its exact evaluation.
@@ -138,41 +119,6 @@ impl GeneratingFunction {
     /// The least `r > 0` with `D(0; r) = 0`. A pole crosses the origin there, so the interval cannot reach it.
     fn first_singularity(&self) -> Option<Real> {
         self.denominator.coefficient(0).values().positive_roots().next()
-    }
-
-    /// Narrows the bracket to `bits` bits. Where probes cannot be decided it closes in on them from below and from
-    /// above in turn, and gives up after `STEPS_AROUND_UNKNOWN` steps on each side.
-    fn bisect(&self, bracket: &mut Bracket, bits: u32) {
-        let singularity = self.first_singularity();
-        let mut undecided: Option<Undecided> = None;
-        let mut steps_left = 2 * STEPS_AROUND_UNKNOWN;
-        loop {
-            let probe = match &undecided {
-                None => bracket.probe_above(&bracket.lo, bits),
-                Some(_) if steps_left == 0 => None,
-                Some(span) if steps_left.is_multiple_of(2) => Some(middle(&bracket.lo, &span.lowest)),
-                Some(span) => bracket.probe_above(&span.highest, bits),
-            };
-            let Some(r) = probe else { return };
-            if undecided.is_some() {
-                steps_left -= 1;
-            }
-
-            let point = Real::from(r.clone());
-            let is_past_singularity = singularity.as_ref().is_some_and(|singularity| point >= *singularity);
-            let signs = if is_past_singularity { Signs::NegativeTail } else { self.signs_at(&point, None) };
-            match signs {
-                Signs::NonNegative => bracket.lo = r,
-                Signs::Negative(_) | Signs::NegativeTail => bracket.hi = Some((r, signs)),
-                Signs::Unknown => {
-                    undecided = Some(match undecided {
-                        Some(span) => Undecided { lowest: span.lowest.min(r.clone()), highest: span.highest.max(r) },
-                        None => Undecided { lowest: r.clone(), highest: r },
-                    });
-                }
-            }
-            undecided = undecided.filter(|span| bracket.surrounds(span));
-        }
     }
 
     /// The `r` at which `aₙ` first turns negative is the threshold if the whole series is non-negative there. If

@@ -9,14 +9,16 @@ use std::cmp::Ordering;
 use serde_json::{Value as Json, json};
 
 use crate::analysis::answer::{Answer, Value};
-use crate::number::rational::{middle, power_of_two, simplest_between, simplest_near};
+use crate::number::bisection::{self, Bracket};
+use crate::number::budget;
+use crate::number::rational::{power_of_two, simplest_between, simplest_near};
 use crate::number::simplex::{LinearProgram, Outcome, Vertex};
 use crate::number::{Field, Matrix, Poly, Rational, Real, Ring, Signed, dot};
 use crate::search::fractions_json;
 
 /// The estimate in floats doubles `r` up to this, and then bisects, to 2⁻²² of the last `r` that it tried.
 const LARGEST_ESTIMATE: f64 = 4096.0;
-const FLOAT_BISECTIONS: usize = 22;
+const ESTIMATE_BITS: i32 = 22;
 /// The first exact probes lie this share of the estimate away from it, which is beyond the float solver's tolerance.
 const FIRST_OFFSET: f64 = 1e-5;
 /// An estimate below this gets the offset of this one, so that the probes can leave zero.
@@ -25,8 +27,8 @@ const SMALL_ESTIMATE: f64 = 1e-3;
 const OFFSET_GROWTH: f64 = 8.0;
 /// A probe may move by this share of itself to become a short fraction, which makes the exact simplex method cheaper.
 const PROBE_TOLERANCE: f64 = 1e-6;
-/// Exact bisection steps between two attempts at the exact optimum, and the number of attempts.
-const STEPS: usize = 6;
+/// The bits that the bracket gains between two attempts at the exact optimum, and the number of attempts.
+const BITS_PER_ATTEMPT: u32 = 6;
 const ATTEMPTS: usize = 8;
 /// Only roots within `2^-NEARBY_BITS · max(1, r)` of the feasible `r` are tried as the optimum.
 const NEARBY_BITS: i64 = 8;
@@ -122,18 +124,12 @@ impl Parametric {
     /// The optimum by bisection in floats, without any guarantee.
     fn estimate(&self) -> f64 {
         let is_feasible = |r: f64| self.program(|p| p.map(Real::to_f64).at(&r)).propose().is_some();
-        let (mut lo, mut hi) = (0.0, 1.0);
+        let mut hi = 1.0;
         while hi < LARGEST_ESTIMATE && is_feasible(hi) {
             hi *= 2.0;
         }
-        for _ in 0..FLOAT_BISECTIONS {
-            let r = (lo + hi) / 2.0;
-            if is_feasible(r) {
-                lo = r;
-            } else {
-                hi = r;
-            }
-        }
+        let width = hi / 2f64.powi(ESTIMATE_BITS);
+        let [lo, _] = bisection::in_floats(0.0, hi, |lo, hi| hi - lo <= width, is_feasible);
         lo
     }
 
@@ -160,22 +156,26 @@ impl Parametric {
         }
     }
 
-    /// Narrows the bracket by `STEPS` probes. The first is the simplest fraction in it, which is often the optimum.
+    /// Narrows the bracket, first at the simplest fraction in it, which is often the optimum.
     fn bisect(&self, optimum: &mut Optimum) {
-        for step in 0..STEPS {
-            let (lo, hi) = (&optimum.feasible.r, &optimum.infeasible.r);
-            let mut r = middle(lo, hi);
-            if step == 0 {
-                let simplest = simplest_between(lo, hi);
-                if simplest != *lo && simplest != *hi {
-                    r = simplest;
-                }
-            }
-            match self.decide(r, &optimum.feasible.vertex.basis) {
-                Ok(feasible) => optimum.feasible = feasible,
-                Err(infeasible) => optimum.infeasible = infeasible,
-            }
+        let (lo, hi) = (optimum.feasible.r.clone(), optimum.infeasible.r.clone());
+        let (simplest, width) = (simplest_between(&lo, &hi), (&hi - &lo) >> BITS_PER_ATTEMPT);
+        if lo < simplest && simplest < hi {
+            self.probe(&simplest, optimum);
         }
+        let mut bracket = Bracket { lo: optimum.feasible.r.clone(), hi: Some(optimum.infeasible.r.clone()) };
+        if bracket.narrow(|_| width.clone(), |r| Some(self.probe(r, optimum))).is_err() {
+            budget::check();
+        }
+    }
+
+    /// Whether `r` is feasible. It becomes that end of the bracket.
+    fn probe(&self, r: &Rational, optimum: &mut Optimum) -> bool {
+        match self.decide(r.clone(), &optimum.feasible.vertex.basis) {
+            Ok(feasible) => optimum.feasible = feasible,
+            Err(infeasible) => optimum.infeasible = infeasible,
+        }
+        optimum.feasible.r == *r
     }
 
     /// The inverse of the basic columns, by interpolation at integers. `None` unless they form a regular matrix.
