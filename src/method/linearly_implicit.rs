@@ -6,7 +6,7 @@ use crate::error::{Result, error};
 use crate::limits::TREE_ORDER;
 use crate::number::{Field, Matrix, Number, Poly, RationalFunction, Ring};
 
-/// `Yᵢ = uₙ + Σ aᵢⱼ(Δt Q) Δt F(Yⱼ)`, `uₙ₊₁ = uₙ + Σ bᵢ(Δt Q) Δt F(Yᵢ)` (Hundsdorfer 1986, equation 1.5).
+/// `Yᵢ = uₙ + Σ aᵢⱼ(Δt Q) Δt F(Yⱼ)`, `uₙ₊₁ = uₙ + Σ bᵢ(Δt Q) Δt F(Yᵢ)` \[H86, equation 1.5\].
 ///
 /// No coefficient has a pole at 0.
 #[derive(Clone, Debug)]

@@ -6,8 +6,8 @@ use crate::number::{Matrix, Ring};
 
 /// The tableau, and for each stage and the result the weight of `uₙ`, which should be 1.
 ///
-/// - 2N (Williamson 1980): `S₂ ← Aᵢ S₂ + Δt F(S₁)`, `S₁ ← S₁ + Bᵢ S₂`.
-/// - 2S and 3S* (Ketcheson 2010): `S₂ ← S₂ + δᵢ S₁`, `S₁ ← γ₁ᵢ S₁ + γ₂ᵢ S₂ + γ₃ᵢ uₙ + βᵢ Δt F(S₁)`.
+/// - 2N \[Wil80\]: `S₂ ← Aᵢ S₂ + Δt F(S₁)`, `S₁ ← S₁ + Bᵢ S₂`.
+/// - 2S and 3S* \[Ket10\]: `S₂ ← S₂ + δᵢ S₁`, `S₁ ← γ₁ᵢ S₁ + γ₂ᵢ S₂ + γ₃ᵢ uₙ + βᵢ Δt F(S₁)`.
 ///
 /// In both, `S₁ = uₙ` and `S₂ = 0` at the start, and `S₁ = uₙ₊₁` at the end.
 pub(super) fn unfold<T: Ring>(table: &Table<T>) -> (Tableau<T>, Vec<T>) {

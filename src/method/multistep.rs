@@ -6,7 +6,7 @@ use super::{Scheme, Tableau};
 use crate::limits::TREE_ORDER;
 use crate::number::{Field, Matrix, Number, Poly, Ring};
 
-/// `wₙ = Σ aⱼ wₙ₋ⱼ + Δt Σ bⱼ Fₙ₋ⱼ` (Hundsdorfer and Ruuth 2003, equation 3.1).
+/// `wₙ = Σ aⱼ wₙ₋ⱼ + Δt Σ bⱼ Fₙ₋ⱼ` \[HR03, equation 3.1\].
 #[derive(Clone, Debug)]
 pub(crate) struct Multistep<T = Number> {
     /// `a₁, …, aₖ`.

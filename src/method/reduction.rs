@@ -1,4 +1,4 @@
-//! Reducibility: dropping stages that do not affect the result (Dahlquist and Jeltsch) and merging
+//! Reducibility: dropping stages that do not affect the result \[DJ79\] and merging
 //! stages that are always equal (Hundsdorfer and Spijker).
 
 use super::RungeKutta;

@@ -1,4 +1,4 @@
-//! Step size control, and Strang splitting (Gerisch and Weiner 1999, equation 2 and section 4.2).
+//! Step size control, and Strang splitting \[GW99, equation 2 and section 4.2\].
 
 use super::problem::Term;
 use super::system::{Failure, Step, Stepper, System};

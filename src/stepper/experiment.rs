@@ -13,7 +13,7 @@ use crate::error::{Result, error};
 use crate::format::json;
 use crate::method::Scheme;
 
-/// A solution counts as positive above this (Gerisch and Weiner 1999, section 4.1).
+/// A solution counts as positive above this \[GW99, section 4.1\].
 const POSITIVE: f64 = -1e-8;
 /// Growth of the total variation below this share is rounding.
 const VARIATION_NOISE: f64 = 1e-10;

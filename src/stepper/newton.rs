@@ -1,4 +1,4 @@
-//! Implicit stages by the simplified Newton method (the notes on implicit methods, section 3.2.1).
+//! Implicit stages by the simplified Newton method \[Notes, section 3.2.1\].
 
 use super::banded::Banded;
 use super::problem::Term;

@@ -67,3 +67,25 @@ fn every_property_is_documented() {
         assert!(page.contains(&format!("`{name}`")), "{name}");
     }
 }
+
+fn rust_files(folder: &std::path::Path) -> Vec<std::path::PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { rust_files(&path) } else { vec![path] }).collect()
+}
+
+#[test]
+fn each_key_that_the_code_cites_is_in_the_bibliography() {
+    let bibliography = fs::read_to_string(root().join("docs/bibliography.md")).unwrap();
+    let mut citations = 0;
+    for file in rust_files(&root().join("src")) {
+        let text = fs::read_to_string(&file).unwrap();
+        for line in text.lines().filter(|line| line.trim_start().starts_with("//")) {
+            for cited in line.split("\\[").skip(1) {
+                let key: String = cited.chars().take_while(char::is_ascii_alphanumeric).collect();
+                assert!(bibliography.contains(&format!("| [{key}] |")), "{key} in {}", file.display());
+                citations += 1;
+            }
+        }
+    }
+    assert!(citations > 0);
+}

@@ -1,4 +1,4 @@
-//! The conditions for absolute monotonicity at `-r` (Gerisch and Weiner 1999, Definition 4).
+//! The conditions for absolute monotonicity at `-r` \[GW99, Definition 4\].
 
 use std::cmp::Ordering;
 
@@ -9,9 +9,9 @@ use crate::number::{Field, Matrix, Poly, Ring, bisection};
 /// The row and column of one of the conditions.
 pub(crate) type Entry = (usize, usize);
 
-/// `X(r) = (I + rK)⁻¹ [T₁, …, Tₙ, S] ≥ 0` for a step `w = S x + Δt Σ Tᵥ Fᵥ(w)` (Spijker 2007).
+/// `X(r) = (I + rK)⁻¹ [T₁, …, Tₙ, S] ≥ 0` for a step `w = S x + Δt Σ Tᵥ Fᵥ(w)` \[Spi07\].
 ///
-/// Term `v` has the step ratio `r wᵥ`, and `K = Σ wᵥTᵥ` (Higueras 2006). For a Runge–Kutta method `K` holds `A` and
+/// Term `v` has the step ratio `r wᵥ`, and `K = Σ wᵥTᵥ` \[Hig06\]. For a Runge–Kutta method `K` holds `A` and
 /// `bᵀ`, and `X(r) = (I + rK)⁻¹ [K, e]`.
 ///
 /// With `P = (I + rK)⁻¹K`, `X(r + h) = (I + hP)⁻¹ X(r)`. So the feasible `r` form an interval from 0,

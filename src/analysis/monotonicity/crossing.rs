@@ -17,6 +17,10 @@ const MULTIPLE_ZERO_REACH: u32 = 10;
 const MOST_BLIND_PROBES: usize = 8;
 /// Bounds that agree to this many bits are narrow.
 const NARROW_BITS: u32 = 8;
+/// No failure is sought below 2 to this power; a threshold that small gets the lower bound 0.
+const SMALLEST_EXPONENT: i64 = -8;
+/// The two probes around a secant's root lie `2^-SECANT_BITS` of the bracket apart from it.
+const SECANT_BITS: u32 = 20;
 /// How often the search starts again from a failure below its bracket.
 const RESTARTS: usize = 8;
 
@@ -38,17 +42,26 @@ impl Probe {
         self.violated().next().is_some()
     }
 
+    /// Whether some margin has no known sign.
     fn is_blind(&self) -> bool {
         self.margins.is_empty() || self.margins.iter().any(|margin| margin.sign().is_err())
     }
 
+    /// Whether margin `k` is non-negative without any assumption.
     fn is_safe(&self, k: usize) -> bool {
         self.margins.get(k).is_some_and(|margin| margin.is_zero() || margin.is_surely_positive())
     }
 
+    /// Whether margin `k` is zero to the table's precision.
     fn vanishes(&self, k: usize) -> bool {
         self.margins.get(k).is_some_and(|margin| margin.vanishes() == Ok(true))
     }
+}
+
+/// No margin is surely negative at `lo`, and one is at `hi`.
+struct Bracket {
+    lo: Probe,
+    hi: Probe,
 }
 
 pub(super) struct Crossing {
@@ -66,6 +79,9 @@ pub(super) fn known_bits<'a>(numbers: impl IntoIterator<Item = &'a Number>) -> i
 
 impl Crossing {
     /// Encloses the end near `guess`, to a relative width of `2^-bits` or as well as the margins allow.
+    ///
+    /// It finds a failure, narrows a bracket below it, and steps back to a lower bound. Without a failure it gives only
+    /// a lower bound, and if it keeps meeting earlier failures only an upper one.
     pub(super) fn find(margins: Margins, guess: f64, bits: i64) -> Self {
         let search = Search { margins, bits };
         let guess = from_f64(guess).max(power_of_two(-bits));
@@ -73,10 +89,9 @@ impl Crossing {
             return Self { threshold: Threshold::Within(search.safe_below(&guess), None), violated: Vec::new() };
         };
         for _ in 0..RESTARTS {
-            let lo;
-            (lo, hi) = search.narrowed(search.before(&guess.clone().min(hi.r.clone())), hi);
-            match search.enclosure(&lo, &hi) {
-                Ok(threshold) => return Self { threshold, violated: hi.violated().collect() },
+            let bracket = search.narrowed(Bracket { lo: search.before(&guess.clone().min(hi.r.clone())), hi });
+            match search.enclosure(&bracket) {
+                Ok(threshold) => return Self { threshold, violated: bracket.hi.violated().collect() },
                 Err(earlier_failure) => hi = earlier_failure,
             }
         }
@@ -104,7 +119,7 @@ impl Search<'_> {
     fn failure_near(&self, guess: &Rational) -> Option<Probe> {
         let offsets = (0..).map(|k| guess << (3 * k + FIRST_OFFSET)).take_while(|d| rough_log2(d) < self.bits);
         let above = offsets.map(|d| middle(&(guess + (&d >> 1u32)), &(guess + d)));
-        let below = (1..self.bits).map(|k| guess >> k).take_while(|r| rough_log2(r) > -8);
+        let below = (1..self.bits).map(|k| guess >> k).take_while(|r| rough_log2(r) > SMALLEST_EXPONENT);
         above.chain(below).map(|r| self.probe(r)).find(Probe::fails)
     }
 
@@ -121,82 +136,120 @@ impl Search<'_> {
     }
 
     /// Moves both ends to the first point at which a margin is surely negative, by secants and bisection.
-    fn narrowed(&self, mut lo: Probe, mut hi: Probe) -> (Probe, Probe) {
+    fn narrowed(&self, mut bracket: Bracket) -> Bracket {
         let mut blind_probes = 0;
         while blind_probes < MOST_BLIND_PROBES {
-            let (width, tolerance) = (&hi.r - &lo.r, (&hi.r >> self.bits).max(power_of_two(-2 * self.bits)));
+            let width = bracket.width();
+            let tolerance = (&bracket.hi.r >> self.bits).max(power_of_two(-2 * self.bits));
             if width <= tolerance {
                 break;
             }
-            let (centre, step) = (secant(&lo, &hi), (&width >> 20u32).max(tolerance >> 2u32));
-            let mut split = |r: Rational, lo: &mut Probe, hi: &mut Probe| {
-                if lo.r < r && r < hi.r {
-                    let next = self.probe(r);
-                    blind_probes += usize::from(!next.fails() && next.is_blind());
-                    if next.fails() { *hi = next } else { *lo = next }
-                }
-            };
-            if let Some(centre) = centre {
-                split(middle(&centre, &(&centre + &step)), &mut lo, &mut hi);
-                split(middle(&(&centre - &step), &centre), &mut lo, &mut hi);
+            if let Some(root) = bracket.secant_root() {
+                let step = (&width >> SECANT_BITS).max(tolerance >> 2u32);
+                blind_probes += self.split(&mut bracket, middle(&root, &(&root + &step)));
+                blind_probes += self.split(&mut bracket, middle(&(&root - &step), &root));
             }
-            if (&hi.r - &lo.r) << 1u32 > width {
-                split(middle(&lo.r, &hi.r), &mut lo, &mut hi);
+            if bracket.width() > width >> 1u32 {
+                let r = middle(&bracket.lo.r, &bracket.hi.r);
+                blind_probes += self.split(&mut bracket, r);
             }
         }
-        (lo, hi)
+        bracket
     }
 
-    /// Steps back from `hi` to a lower bound. A failure on the way is returned instead.
-    fn enclosure(&self, lo: &Probe, hi: &Probe) -> Result<Threshold, Probe> {
-        let step_back = |distance: &Rational| {
-            let probe = self.probe_below(&hi.r, distance);
-            if probe.fails() && probe.r > 0 { Err(probe) } else { Ok(probe) }
-        };
-        let mut distance = width_of_doubt(lo, hi).max(&hi.r - &lo.r);
-        let mut probe = step_back(&distance)?;
-        while probe.r > 0 && !hi.violated().all(|k| probe.is_safe(k)) {
-            distance <<= 2u32;
-            probe = step_back(&distance)?;
+    /// Moves one end to `r` if that lies inside. It gives 1 if the probe there told nothing, and otherwise 0.
+    fn split(&self, bracket: &mut Bracket, r: Rational) -> usize {
+        if r <= bracket.lo.r || r >= bracket.hi.r {
+            return 0;
         }
-        if probe.r == 0 && (probe.fails() || hi.violated().any(|k| probe.vanishes(k))) {
+        let probe = self.probe(r);
+        if probe.fails() {
+            bracket.hi = probe;
+            return 0;
+        }
+        bracket.lo = probe;
+        bracket.lo.is_blind().into()
+    }
+
+    /// The probe about `distance` below `hi`. It is an error if it fails, since the end then lies further back.
+    fn step_back(&self, hi: &Probe, distance: &Rational) -> Result<Probe, Probe> {
+        let probe = self.probe_below(&hi.r, distance);
+        if probe.fails() && probe.r > 0 { Err(probe) } else { Ok(probe) }
+    }
+
+    /// Steps back from `hi`, four times as far each time, until a probe `is_settled` or lies at 0.
+    fn retreat(&self, hi: &Probe, from: &mut Retreat, is_settled: impl Fn(&Probe) -> bool) -> Result<(), Probe> {
+        while from.probe.r > 0 && !is_settled(&from.probe) {
+            from.distance <<= 2u32;
+            from.probe = self.step_back(hi, &from.distance)?;
+        }
+        Ok(())
+    }
+
+    /// Steps back from the bracket to a lower bound. A failure on the way is returned instead.
+    fn enclosure(&self, bracket: &Bracket) -> Result<Threshold, Probe> {
+        let (hi, doubt) = (&bracket.hi, bracket.width_of_doubt());
+        let distance = doubt.clone().max(bracket.width());
+        let mut lower = Retreat { probe: self.step_back(hi, &distance)?, distance };
+
+        // First the margins that fall must be positive.
+        self.retreat(hi, &mut lower, |probe| hi.violated().all(|k| probe.is_safe(k)))?;
+        if lower.probe.r == 0 && (lower.probe.fails() || hi.violated().any(|k| lower.probe.vanishes(k))) {
             return Ok(Threshold::zero());
         }
 
-        let count = hi.margins.len();
-        if !(0..count).all(|k| probe.is_safe(k)) {
-            let far = step_back(&(&distance << MULTIPLE_ZERO_REACH).min(&hi.r >> 3u32).max(&distance << 1u32))?;
-            // The assumption must not hide a failure further back, where the margins are larger.
-            for share in [3u32, 1] {
-                step_back(&(&hi.r >> share))?;
-            }
-            while probe.r > 0 && !(0..count).all(|k| probe.is_safe(k) || (probe.vanishes(k) && far.vanishes(k))) {
-                distance <<= 2u32;
-                probe = step_back(&distance)?;
-            }
+        // Then each other margin must be positive too, or have a multiple zero: it vanishes here and much further back.
+        let all = 0..hi.margins.len();
+        if !all.clone().all(|k| lower.probe.is_safe(k)) {
+            let reach = (&lower.distance << MULTIPLE_ZERO_REACH).min(&hi.r >> 3u32).max(&lower.distance << 1u32);
+            let far = self.step_back(hi, &reach)?;
+            // The assumption must not hide a failure at 7/8 or 1/2 of the way, where the margins are larger.
+            self.step_back(hi, &(&hi.r >> 3u32))?;
+            self.step_back(hi, &(&hi.r >> 1u32))?;
+            let is_settled = |probe: &Probe, k: usize| probe.is_safe(k) || (probe.vanishes(k) && far.vanishes(k));
+            self.retreat(hi, &mut lower, |probe| all.clone().all(|k| is_settled(probe, k)))?;
         }
+
         // Narrow bounds are reported by their middle, which should be where the margins as written vanish.
-        let mirrored = ((&hi.r << 1u32) - width_of_doubt(lo, hi)) - &probe.r;
-        let is_narrow = &hi.r - &probe.r < &hi.r >> NARROW_BITS;
-        Ok(Threshold::Within(probe.r, Some(if is_narrow { mirrored.max(hi.r.clone()) } else { hi.r.clone() })))
+        let (lower, mut upper) = (lower.probe.r, hi.r.clone());
+        if &upper - &lower < &upper >> NARROW_BITS {
+            let as_written = &hi.r - (doubt >> 1u32);
+            upper = upper.max((as_written << 1u32) - &lower);
+        }
+        Ok(Threshold::Within(lower, Some(upper)))
     }
 }
 
-/// Where the first of the violated margins would turn surely negative, were they linear.
-fn secant(lo: &Probe, hi: &Probe) -> Option<Rational> {
-    let share = |k: usize| {
-        let [before, after] = [lo.margins.get(k)?, &hi.margins[k]].map(|margin| margin.upper().approximation(64));
-        (before > after).then(|| &before / (&before - after))
-    };
-    hi.violated().filter_map(share).min().map(|share| &lo.r + (&hi.r - &lo.r) * share)
+/// A probe, and how far below the upper end it was sought.
+struct Retreat {
+    probe: Probe,
+    distance: Rational,
 }
 
-/// An estimate of the distance over which the violated margins may be zero. It only says where to probe.
-fn width_of_doubt(lo: &Probe, hi: &Probe) -> Rational {
-    let width = |k: usize| {
-        let fall = &lo.margins.get(k)?.value - &hi.margins[k].value;
-        let fall = fall.is_positive().then(|| fall.approximation(64))?;
-        Some((hi.margins[k].error().to_rational() << 1u32) * (&hi.r - &lo.r) / fall)
-    };
-    hi.violated().filter_map(width).min().unwrap_or_default().min(&hi.r >> 4u32)
+impl Bracket {
+    fn width(&self) -> Rational {
+        &self.hi.r - &self.lo.r
+    }
+
+    /// Where the first of the violated margins would turn surely negative, were they linear.
+    fn secant_root(&self) -> Option<Rational> {
+        let share = |k: usize| {
+            let before = self.lo.margins.get(k)?.upper().approximation(64);
+            let after = self.hi.margins[k].upper().approximation(64);
+            (before > after).then(|| &before / (&before - after))
+        };
+        let share = self.hi.violated().filter_map(share).min()?;
+        Some(&self.lo.r + self.width() * share)
+    }
+
+    /// An estimate of the distance over which the violated margins may be zero: twice their error over their slope,
+    /// but at most a sixteenth of `r`. It only says where to probe.
+    fn width_of_doubt(&self) -> Rational {
+        let width = |k: usize| {
+            let fall = &self.lo.margins.get(k)?.value - &self.hi.margins[k].value;
+            let fall = fall.is_positive().then(|| fall.approximation(64))?;
+            Some((self.hi.margins[k].error().to_rational() << 1u32) * self.width() / fall)
+        };
+        self.hi.violated().filter_map(width).min().unwrap_or_default().min(&self.hi.r >> 4u32)
+    }
 }

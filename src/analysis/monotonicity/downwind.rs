@@ -1,4 +1,4 @@
-//! The optimal downwind perturbation of an explicit Runge–Kutta method (Higueras, Ketcheson and Kocsis 2018).
+//! The optimal downwind perturbation of an explicit Runge–Kutta method \[HKK18\].
 //!
 //! With a downwind operator, `Yⱼ - Δt F(Yⱼ)/r` is as good as `Yⱼ + Δt F(Yⱼ)/r`. Each stage then has
 //! a linear program: the least total weight `fᵢ(r)` of such steps that makes it up. The coefficient

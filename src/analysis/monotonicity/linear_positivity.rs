@@ -1,4 +1,4 @@
-//! The step sizes up to which a one-step method keeps positivity on `u′ = Lu + g(t)` (Gerisch and Weiner 1999).
+//! The step sizes up to which a one-step method keeps positivity on `u′ = Lu + g(t)` \[GW99\].
 
 use super::radius::Radius;
 use super::threshold;
@@ -21,7 +21,7 @@ pub(crate) fn threshold_factor(analysis: &Analysis, f: &RationalFunction) -> Ans
     Answer::from(answer.threshold().at_least(&radius)).noting(reason)
 }
 
-/// The least threshold factor of `R` and the `Rᵢ` (Gerisch and Weiner 1999, Theorem 1).
+/// The least threshold factor of `R` and the `Rᵢ` \[GW99, Theorem 1\].
 pub(crate) fn inhomogeneous_threshold_factor(analysis: &Analysis, f: &RationalFunction) -> Decided<Answer> {
     // Equal stages see the same source term, so only the sum of their weights matters.
     let reduction = if analysis.scheme().as_runge_kutta().is_some() { Some(analysis.reduction()?) } else { None };

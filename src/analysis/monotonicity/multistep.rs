@@ -1,4 +1,4 @@
-//! Monotonicity of linear multistep methods with arbitrary starting values (Hundsdorfer and Ruuth 2003, section 3).
+//! Monotonicity of linear multistep methods with arbitrary starting values \[HR03, section 3\].
 
 use crate::analysis::answer::{Answer, Value};
 use crate::method::Multistep;
@@ -24,7 +24,7 @@ pub(crate) fn ssp_coefficient(method: &Multistep, downwind: bool) -> Decided<Ans
 }
 
 /// The most that a method of these steps and this order can have: equation 3.3 if it is explicit, and
-/// otherwise 2 from order 2 on (Lenferink 1989 and 1991).
+/// otherwise 2 from order 2 on \[HR03, section 3; Len89\].
 pub(crate) fn lenferink_bound(method: &Multistep, order: usize) -> Decided<Answer> {
     let (k, p) = (method.steps() as i64, order as i64);
     let (bound, kind) = match (method.b[0].vanishes()?, order) {

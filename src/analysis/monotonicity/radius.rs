@@ -25,7 +25,7 @@ pub(crate) enum Radius {
 
 /// The largest `r` at which the conditions hold. The method should be reduced first.
 pub(crate) fn radius(conditions: &Conditions<Number>) -> Decided<Radius> {
-    // Kraaijevanger's conditions for a positive radius (Gerisch and Weiner 1999, Lemma 2).
+    // Kraaijevanger's conditions for a positive radius [GW99, Lemma 2].
     if let Some((entry, x)) = find(conditions.columns.indexed(), |(_, x)| Ok(x.sign()?.is_lt()))? {
         return Ok(Radius::Negative(entry, x.clone()));
     }

@@ -1,4 +1,4 @@
-//! The region of absolute monotonicity of an additive method (Higueras 2006).
+//! The region of absolute monotonicity of an additive method \[Hig06\].
 //!
 //! A step is monotone if it is at most `r₁` forward Euler steps of the explicit term and `r₂` of the
 //! implicit one, for some `(r₁, r₂)` in the region.

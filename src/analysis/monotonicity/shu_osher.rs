@@ -205,7 +205,7 @@ fn unconditional_form(tableau: &Tableau) -> Option<ShuOsher> {
     (positivity_factor(&form).ok()?.threshold() == Threshold::Infinite).then_some(form)
 }
 
-/// `min αᵢⱼ / βᵢⱼ` over `i ≠ j`, or 0 if a weight is negative (Gerisch and Weiner 1999, Lemma 3).
+/// `min αᵢⱼ / βᵢⱼ` over `i ≠ j`, or 0 if a weight is negative \[GW99, Lemma 3\].
 /// A stage's own slope sets no limit: it is a backward Euler step.
 pub(crate) fn positivity_factor(form: &ShuOsher) -> Decided<Answer> {
     let form = folded(form.clone());

@@ -7,7 +7,7 @@ use crate::analysis::{Analysis, Answer};
 use crate::method::{Reduction, RungeKutta, Scheme};
 use crate::number::{Decided, Real, Ring, Swamped};
 
-/// For any kind with a monotone form: the largest `r` with `(I + r Σ Tᵥ)⁻¹ [S, Tᵥ] ≥ 0` (Spijker 2007).
+/// For any kind with a monotone form: the largest `r` with `(I + r Σ Tᵥ)⁻¹ [S, Tᵥ] ≥ 0` \[Spi07\].
 ///
 /// It is only a lower bound on the step size that is safe if the form has stages that could be dropped or merged.
 pub(crate) fn of_monotone_form(scheme: &Scheme) -> Decided<Answer> {
@@ -17,7 +17,7 @@ pub(crate) fn of_monotone_form(scheme: &Scheme) -> Decided<Answer> {
     })
 }
 
-/// The same for a Runge–Kutta method, after reducing it (Kraaijevanger 1991), with the entries that set it.
+/// The same for a Runge–Kutta method, after reducing it \[Kra91\], with the entries that set it.
 pub(crate) fn of_runge_kutta(analysis: &Analysis) -> Decided<Answer> {
     Ok(analysis.radius()?.answer(analysis.reduction()?))
 }

@@ -1,4 +1,4 @@
-//! Thresholds of two-step methods with starting procedures (Hundsdorfer and Ruuth 2003, section 4).
+//! Thresholds of two-step methods with starting procedures \[HR03, section 4\].
 
 use std::cmp::Ordering;
 

@@ -1,5 +1,5 @@
 //! The threshold factor `T(R)`: the largest `r` such that `R` and all its derivatives are non-negative
-//! on `[-r, 0]` (Gerisch and Weiner 1999, Definition 3).
+//! on `[-r, 0]` \[GW99, Definition 3\].
 
 use super::crossing::{Crossing, known_bits};
 use super::series::poles;

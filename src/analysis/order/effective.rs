@@ -1,4 +1,4 @@
-//! Effective order (Butcher 1969): the order after the best pre- and postprocessing.
+//! Effective order \[But69\]: the order after the best pre- and postprocessing.
 //!
 //! A method `α` has effective order `p` if some B-series `β` makes "`β`, then `α`" agree with "the exact
 //! flow, then `β`" on all trees of up to `p` vertices. At order `n` the values of `β` at order `n - 1`

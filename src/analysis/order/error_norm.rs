@@ -26,7 +26,7 @@ pub(crate) fn error_norm(analysis: &Analysis) -> Decided<Answer> {
     Ok(norm.map_or_else(|| Answer::undecided(TOO_MANY_TREES), |norm| norm.root()))
 }
 
-/// The measures of Prince and Dormand (1981) for a pair of embedded order q; τ̂ belongs to the embedded method.
+/// The measures of Prince and Dormand \[PD81\] for a pair of embedded order q; τ̂ belongs to the embedded method.
 #[derive(Clone, Copy)]
 pub(crate) enum Measure {
     /// `‖τ̂‖` at order q + 2, over `‖τ̂‖` at q + 1.

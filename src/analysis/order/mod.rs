@@ -30,7 +30,7 @@ pub(super) fn classical_order(analysis: &Analysis) -> Decided<Answer> {
     Ok(with_status(analysis, analysis.order()))
 }
 
-/// The order with any matrix in place of the Jacobian (Steihaug and Wolfbrandt 1979).
+/// The order with any matrix in place of the Jacobian.
 pub(super) fn w_order(analysis: &Analysis) -> Decided<Answer> {
     let rule = Rule::of(analysis.method.precision).strict();
     analysis.with_own_digits(|scheme| {

@@ -1,4 +1,4 @@
-//! AS- and ASI-stability and B-convergence of linearly implicit methods (Hundsdorfer 1986).
+//! AS- and ASI-stability and B-convergence of linearly implicit methods \[H86\].
 
 use super::one_step::a_stability_fault;
 use super::response::Response;

@@ -1,4 +1,4 @@
-//! Internal stability: how errors made in the stages reach the result (Ketcheson, Lóczi and Parsani 2014).
+//! Internal stability: how errors made in the stages reach the result \[KLP14\].
 
 use super::response::Response;
 use crate::analysis::answer::{Answer, Value};

@@ -26,7 +26,7 @@ fn indefinite_row(mut m: Matrix<Number>) -> Decided<Option<usize>> {
     Ok(None)
 }
 
-/// Whether `b ≥ 0` and `M` is positive semidefinite (Burrage and Butcher 1979).
+/// Whether `b ≥ 0` and `M` is positive semidefinite \[BB79\].
 pub(crate) fn algebraically_stable(reduction: &Reduction) -> Decided<Answer> {
     let tableau = reduction.tableau();
     if let Some(j) = tableau.b.iter().position(Number::is_surely_negative) {
@@ -47,7 +47,7 @@ pub(crate) fn symplectic(reduction: &Reduction) -> Decided<Answer> {
     })))
 }
 
-/// The largest `r` at which `B + rM` is positive semidefinite (Dahlquist and Jeltsch 1979): the first
+/// The largest `r` at which `B + rM` is positive semidefinite \[DJ79\]: the first
 /// root of `det(I + r B⁻¹M)`.
 pub(crate) fn circle_contractivity_radius(reduction: &Reduction) -> Decided<Answer> {
     let tableau = reduction.tableau();

@@ -1,4 +1,4 @@
-//! The stability region `|R(z)| ≤ 1` of a one-step method (the notes on implicit methods, sections 3.1 and 3.4).
+//! The stability region `|R(z)| ≤ 1` of a one-step method \[Notes, sections 3.1 and 3.4\].
 
 use super::sector;
 use crate::analysis::answer::{Answer, Value};

@@ -3,7 +3,7 @@
 use crate::method::{LinearlyImplicit, Tableau};
 use crate::number::{Number, Poly, RationalFunction, Ring};
 
-/// `uₙ₊₁ = R(z) uₙ + Δt Σ Rᵢ(z) g(tₙ + cᵢ Δt)` (Gerisch and Weiner 1999, equation 6), with
+/// `uₙ₊₁ = R(z) uₙ + Δt Σ Rᵢ(z) g(tₙ + cᵢ Δt)` \[GW99, equation 6\], with
 /// `(R₁, …, Rₛ) = bᵀ(I - zA)⁻¹` and `R = 1 + z Σ Rᵢ`.
 #[derive(Clone, Debug)]
 pub(crate) struct Response<T = Number> {

@@ -1,4 +1,4 @@
-//! The critical step size for given eigenvalues: `inf {h > 0 : hλ is unstable}` (the notes, equation 3.7).
+//! The critical step size for given eigenvalues: `inf {h > 0 : hλ is unstable}` \[Notes, equation 3.7\].
 
 use super::multistep::Locus;
 use super::one_step::{imaginary_interval, ray_polynomial, step_along};

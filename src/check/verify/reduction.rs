@@ -1,4 +1,4 @@
-//! Dropping stages that do not affect the result (Dahlquist and Jeltsch), and merging stages that are
+//! Dropping stages that do not affect the result \[DJ79\], and merging stages that are
 //! always equal (Hundsdorfer and Spijker). `K` holds `A` above `bᵀ`.
 
 use crate::number::{Matrix, Real, Ring};

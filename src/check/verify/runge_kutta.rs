@@ -1,7 +1,7 @@
 //! Runge–Kutta methods. The table is `K`, which holds `A` above `bᵀ`.
 //!
 //! The SSP coefficient of an irreducible method is the largest `r` with `(I + rK)⁻¹ [K, e] ≥ 0`. The `r`
-//! that meet this condition form an interval from 0 (Kraaijevanger 1991), so one violation bounds them all.
+//! that meet this condition form an interval from 0 \[Kra91\], so one violation bounds them all.
 
 use serde_json::Value as Json;
 

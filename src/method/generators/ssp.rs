@@ -22,14 +22,14 @@ fn average(form: &mut ShuOsher, row: usize, earlier: usize, share: Number) {
     form.alpha[(row, earlier)] = share;
 }
 
-/// The coefficient is `s - 1` (Hundsdorfer and Ruuth 2003, equation 2.3).
+/// The coefficient is `s - 1` \[HR03, equation 2.3\].
 pub(super) fn explicit_second_order(s: usize) -> Table {
     let mut form = euler_steps(s, s - 1);
     average(&mut form, s, 0, Number::ratio(1, s as i64));
     form.into_table()
 }
 
-/// For `s = n²` the coefficient is `n² - n` (Ketcheson 2008); for `s = 3` it is 1 (Shu and Osher 1988).
+/// For `s = n²` the coefficient is `n² - n` \[Ket08\]; for `s = 3` it is 1 \[SO88\].
 pub(super) fn explicit_third_order(s: usize) -> Result<Table> {
     let n = s.isqrt();
     let mut form = euler_steps(s, if s == 3 { 1 } else { s - n });
@@ -63,7 +63,7 @@ pub(super) fn implicit_second_order(s: usize) -> Table {
     two_valued(s, Number::ratio(1, 2 * s as i64), Number::ratio(1, s as i64))
 }
 
-/// The coefficient is `s - 1 + √(s² - 1)` (Ketcheson, Macdonald and Gottlieb 2009).
+/// The coefficient is `s - 1 + √(s² - 1)` \[KMG09\].
 pub(super) fn implicit_third_order(s: usize) -> Table {
     let n = s as i64;
     let sqrt = |p, q| Number::ratio(p, q).root(2).expect("positive");

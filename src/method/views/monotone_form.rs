@@ -1,4 +1,4 @@
-//! The form of a step in which monotonicity is decided (Spijker 2007).
+//! The form of a step in which monotonicity is decided \[Spi07\].
 
 use crate::method::Tableau;
 use crate::number::{Matrix, Ring};

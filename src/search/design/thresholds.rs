@@ -1,5 +1,5 @@
 //! The optimal threshold factors `R(s, p)` and the optimal SSP multistep methods. For a fixed `r` each is
-//! a linear feasibility problem (Ketcheson 2009).
+//! a linear feasibility problem \[Ket09\].
 
 use super::DIGITS;
 use super::parametric::{Optimum, Parametric};

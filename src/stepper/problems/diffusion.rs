@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::{conservation, variation};
 use crate::stepper::{Problem, Term};
 
-/// `uₜ = ε uₓₓ + γ u(1 - u²)` on `(0, 6)` (Hundsdorfer and Ruuth 2003, Example 1.3).
+/// `uₜ = ε uₓₓ + γ u(1 - u²)` on `(0, 6)` \[HR03, Example 1.3\].
 const EPSILON: f64 = 0.01;
 const GAMMA: f64 = 100.0;
 
