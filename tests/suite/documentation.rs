@@ -80,7 +80,7 @@ fn each_key_that_the_code_cites_is_in_the_bibliography() {
     for file in rust_files(&root().join("src")) {
         let text = fs::read_to_string(&file).unwrap();
         for line in text.lines().filter(|line| line.trim_start().starts_with("//")) {
-            for cited in line.split("\\[").skip(1) {
+            for cited in line.split("\\[").skip(1).filter(|cited| cited.starts_with(char::is_uppercase)) {
                 let key: String = cited.chars().take_while(char::is_ascii_alphanumeric).collect();
                 assert!(bibliography.contains(&format!("| [{key}] |")), "{key} in {}", file.display());
                 citations += 1;

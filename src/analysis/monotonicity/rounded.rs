@@ -19,7 +19,8 @@ impl Conditions<Number> {
     /// Interval elimination would lose a factor 2 for each stage. Instead, with `M = (I + rK)⁻¹`, a
     /// change of the table changes `X` by `M (δC - r δK (X + δX))`, which is sharp to first order.
     pub(crate) fn enclosure(&self, r: &Rational) -> Option<Matrix<Ball>> {
-        // The elimination itself loses up to a factor `8r` for each stage.
+        // The elimination itself loses up to a factor `8r` for each stage. Without these bits a rounded `ssprk2:200`
+        // has no lower bound.
         let loss = 3 + Magnitude::of(r).log2().max(0) as u64;
         let precision = (2 * self.bits() + 64) as u64 + loss * self.k.height() as u64;
         let (balls, r) = (self.map(|x| x.value.enclosure(precision)), Ball::around(r, precision));
