@@ -33,7 +33,8 @@ struct Excerpt {
 }
 
 impl Error {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
+    /// An error of the caller's own, such as work inside [`Budget::run`](crate::Budget::run) may return.
+    pub fn new(message: impl Into<String>) -> Self {
         Self(Box::new(Details { message: message.into(), ..Details::default() }))
     }
 
@@ -51,7 +52,9 @@ impl Error {
         self.0.span.is_some()
     }
 
-    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+    /// Adds a line that says what to do about it.
+    #[must_use]
+    pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
     }

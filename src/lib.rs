@@ -13,10 +13,27 @@
 //!
 //! Floating point only proposes; verdicts come from exact arithmetic or rigorous enclosures, and
 //! every [`Answer`] carries a [`Status`] that says how it is known. Properties go by the same names
-//! as on the command line. [`check`] holds a method against the claims in its file.
+//! as on the command line.
+//!
+//! | To | Use |
+//! |---|---|
+//! | get a method | [`load`], [`Method::builder`], or a [`Source`] for families, options and claims |
+//! | analyse it | [`Analysis`], [`Source::report`], [`compare`] |
+//! | guard its coefficients | [`check()`], [`Method::check`], [`check_all`], [`Source::repair`], [`certify`] |
+//! | write it | [`Method::coefficients`], [`Analysis::shu_osher`], [`Source::convert`] |
+//! | sweep, optimise or design | [`search`] |
+//! | try it in floating point | [`integrate`], [`run`], and the module `plot` |
+//! | limit or cancel any of this | [`Budget`] |
+//!
+//! The features `cli` and `plot` are on by default. Without them neither clap nor the plotting crates are built.
+
+// The front ends name the library as any other user does. `tests/front_ends.rs` holds them to its public items.
+extern crate self as kutta;
 
 mod analysis;
+mod catalogue;
 mod check;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod error;
@@ -24,19 +41,39 @@ mod format;
 mod limits;
 mod method;
 mod number;
-mod plot;
+#[cfg(feature = "plot")]
+pub mod plot;
 #[cfg(feature = "python")]
 mod python;
-mod search;
+pub mod search;
 mod stepper;
 
+/// Runs on test problems in floating point, with their errors, observed orders and observed thresholds.
+pub mod run {
+    pub use crate::stepper::experiment::{Experiment, RunOptions, Steps};
+    pub use crate::stepper::problems::ProblemOptions;
+    pub use crate::stepper::report::{Convergence, Extremes, LargestSteps, Norms, Refinement, RunReport};
+}
+
+pub use analysis::stability::spectrum::Spectrum;
+pub use analysis::typed::Threshold;
 pub use analysis::{Analysis, Answer, Status};
+pub use catalogue::Catalogue;
 pub use check::certificate::{certify, verify};
+pub use check::comparison::{Compared, Comparison, compare};
+pub use check::files::{Checks, Outcome, check_all};
+pub use check::overview::{Report, ReportOptions, Selection};
+pub use check::report::{Repair, Verification, examine};
+pub use check::suspects::Suspect;
 pub use check::{CheckReport, Verdict, check};
 pub use error::{Error, Result};
-pub use format::source::load;
+pub use format::builder::{Entry, MethodBuilder};
+pub use format::coefficients::{Array, Coefficient, ShuOsherForm};
+pub use format::conversion::Form;
+pub use format::source::{ReadOptions, Source, load};
 pub use method::{Kind, Method};
 /// Exact fractions, as the interface takes and gives them.
 pub use num_rational::BigRational;
 pub use number::budget::Budget;
+pub use number::exact::Exact;
 pub use stepper::{Problem, Solution, Term, integrate};

@@ -21,5 +21,12 @@ pub(crate) const FIELD_DEGREE: usize = 128;
 pub(crate) const POLYNOMIAL_DEGREE: usize = 64;
 /// The vertices of a tree whose order condition is evaluated.
 pub(crate) const TREE_ORDER: usize = 17;
-/// The stack of a working thread. Expressions and towers of fields at these limits outgrow the default.
-pub(crate) const STACK_BYTES: usize = 16 << 20;
+
+/// Runs one level of a recursion whose depth the input decides, on a fresh piece of stack if little is left.
+/// So a caller's thread needs no special size.
+pub(crate) fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    /// Enough for a level and the arithmetic below it, without optimisation.
+    const NEEDED: usize = 512 << 10;
+    const FRESH: usize = 4 << 20;
+    stacker::maybe_grow(NEEDED, FRESH, level)
+}

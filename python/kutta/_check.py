@@ -26,19 +26,21 @@ class Report:
         return self.text.rstrip()
 
 
-def check(method: MethodLike, /, **claims: Any) -> Report:
+def check(method: MethodLike, /, *, time_limit: float | None = None, **claims: Any) -> Report:
     """Checks the claims of a method, a file or a folder, and further ones: `order=4, ssp_coefficient=">= 2"`."""
     further = _entries.settings(claims)
     listing, text = (
-        method._handle.check(further) if isinstance(method, Method) else _core.check_paths([method], further)
+        method._handle.check(further, time_limit)
+        if isinstance(method, Method)
+        else _core.check_paths([method], further, time_limit)
     )
     return Report(json.loads(listing)["files"], text)
 
 
-def assert_claims(method: MethodLike, /, **claims: Any) -> None:
+def assert_claims(method: MethodLike, /, *, time_limit: float | None = None, **claims: Any) -> None:
     """For pytest: fails with the report and its suspects, and also if there is nothing to check."""
     __tracebackhide__ = True
-    report = check(method, **claims)
+    report = check(method, time_limit=time_limit, **claims)
     if not report:
         raise AssertionError(report.text)
     if not any(file["claims"] for file in report.files):

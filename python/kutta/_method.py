@@ -50,11 +50,14 @@ class Method:
         self._answers: dict[str, Answer] = {}
         self.name, self.kind, self.free_parameters = self._handle.identity()
 
-    def answer(self, name: str) -> Answer:
-        """A property with its status, exact form and reason."""
-        if name not in self._answers:
-            self._answers[name] = answer_of(json.loads(self._handle.answer(name)))
-        return self._answers[name]
+    def answer(self, name: str, *, time_limit: float | None = None) -> Answer:
+        """A property with its status, exact form and reason. It is undecided or bounded if the time runs out."""
+        if name in self._answers:
+            return self._answers[name]
+        answer = answer_of(json.loads(self._handle.answer(name, time_limit)))
+        if time_limit is None:
+            self._answers[name] = answer
+        return answer
 
     def status(self, name: str) -> str:
         """`exact`, `rounded`, `approximate`, `bounded`, `numerical` or `undecided`."""
@@ -73,13 +76,13 @@ class Method:
         """The member of a family with these parameters."""
         return Method(replace(self._recipe, settings=(*self._recipe.settings, *_entries.settings(parameters))))
 
-    def convert(self, to: str = "toml", digits: int | None = None) -> str:
+    def convert(self, to: str = "toml", digits: int | None = None, *, time_limit: float | None = None) -> str:
         """The text that `kutta convert --to` writes."""
-        return self._handle.convert(to, digits)
+        return self._handle.convert(to, digits, time_limit)
 
-    def certify(self) -> str:
+    def certify(self, *, time_limit: float | None = None) -> str:
         """A certificate of the order and the SSP coefficient, for `verify`."""
-        return self._handle.certify()
+        return self._handle.certify(time_limit)
 
     def to_nodepy(self) -> Any:
         """The same Runge–Kutta or multistep method as a NodePy object."""
@@ -126,6 +129,17 @@ class Method:
 
 MethodLike = Method | str | os.PathLike[str]
 
+# More than kutta accepts, so that it refuses a larger file without all of it being read.
+_MOST_BYTES = 1 << 26
+
+
+def _read(path: str) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            return file.read(_MOST_BYTES)
+    except OSError as error:
+        raise _core.KuttaError(f"cannot read `{path}`: {str(error.strerror).lower()}") from None
+
 
 def load(
     name_or_path: MethodLike, /, *, digits: int | str | None = None, layout: str | None = None, **parameters: Any
@@ -137,7 +151,7 @@ def load(
             return name_or_path
     else:
         name = os.fspath(name_or_path)
-        recipe = Recipe(name, _core.Handle.read(name) if os.path.isfile(name) else None, layout=layout)
+        recipe = Recipe(name, _read(name) if os.path.isfile(name) else None, layout=layout)
     settings = (*recipe.settings, *_entries.settings(parameters))
     return Method(replace(recipe, settings=settings, digits=recipe.digits if digits is None else str(digits)))
 

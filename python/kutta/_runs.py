@@ -1,8 +1,10 @@
-"""Runs on test problems, and pictures. Options are the flags of their commands, with `_` for `-`."""
+"""Runs on test problems, and pictures. Options are named as the flags of their commands, with `_` for `-`."""
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -10,35 +12,106 @@ from . import _core, _entries
 from ._method import MethodLike, load
 
 
-def _flags(options: Mapping[str, Any]) -> list[str]:
-    flags = []
+@dataclass(frozen=True)
+class Settings:
+    """The options of runs and pictures, in the types that the extension module takes."""
+
+    problem: str | None = None
+    steps: Sequence[int] = ()
+    tolerance: Sequence[float] = ()
+    cells: int | None = None
+    end: float | None = None
+    param: Sequence[tuple[str, str]] = ()
+    start: str | None = None
+    splitting: str | None = None
+    no_reference: bool = False
+    convergence: bool = False
+    find_threshold: bool = False
+    grid: Sequence[str] = ()
+    show: Sequence[str] = ()
+
+
+def _texts(value: Any) -> list[str]:
+    return [str(item) for item in (value if isinstance(value, list | tuple | range) else [value])]
+
+
+def _listed(convert: Callable[[str], Any]) -> Callable[[Any], list[Any]]:
+    """For one value, a list, or a text with commas."""
+    return lambda value: [convert(part) for text in _texts(value) for part in text.split(",")]
+
+
+def _count(value: Any) -> int:
+    count = int(str(value))
+    if not 0 < count < 2**32:
+        raise ValueError(value)
+    return count
+
+
+def _parameters(value: Any) -> list[tuple[str, str]]:
+    texts = _entries.settings(value) if isinstance(value, Mapping) else _texts(value)
+    return [(name.strip(), number) for name, number in (text.split("=", 1) for text in texts)]
+
+
+def _grids(value: Any) -> list[str]:
+    return _entries.grids(value) if isinstance(value, Mapping) else _texts(value)
+
+
+_Options = dict[str, Callable[[Any], Any]]
+_COMMON: _Options = {
+    "problem": os.fspath,
+    "steps": _listed(_count),
+    "tolerance": _listed(float),
+    "cells": _count,
+    "end": float,
+    "param": _parameters,
+    "start": os.fspath,
+    "splitting": os.fspath,
+    "no_reference": bool,
+}
+_OF_RUNS: _Options = {**_COMMON, "convergence": bool, "find_threshold": bool}
+_OF_PICTURES: _Options = {**_COMMON, "grid": _grids, "show": _listed(str)}
+
+
+def _settings(options: Mapping[str, Any], known: _Options) -> Settings:
+    fields = {}
     for key, value in options.items():
-        flag = "--" + key.replace("_", "-")
-        if value is None or isinstance(value, bool):
-            flags += [flag] if value else []
-        elif isinstance(value, Mapping):
-            flags += [f"{flag}={item}" for item in (_entries.grids if key == "grid" else _entries.settings)(value)]
-        else:
-            flags += [f"{flag}={item}" for item in (value if isinstance(value, list | tuple | range) else [value])]
-    return flags
+        if value is None or value is False:
+            continue
+        if key not in known:
+            near = "".join(f"; did you mean `{name}`?" for name in get_close_matches(key, known, n=1))
+            raise _core.KuttaError(f"unknown option `{key}`{near}")
+        try:
+            fields[key] = known[key](value)
+        except (TypeError, ValueError):
+            raise _core.KuttaError(f"invalid value {value!r} for `{key}`") from None
+    return Settings(**fields)
 
 
 def run(
-    method: MethodLike, problem: str | os.PathLike[str], steps: int | None = None, **options: Any
+    method: MethodLike,
+    problem: str | os.PathLike[str],
+    steps: int | None = None,
+    *,
+    time_limit: float | None = None,
+    **options: Any,
 ) -> dict[str, Any]:
     """What `kutta run --json` prints, with the `solution` and its `positions`."""
-    return dict(json.loads(_core.run(load(method)._handle, _flags({"problem": problem, "steps": steps, **options}))))
+    settings = _settings({"problem": problem, "steps": steps, **options}, _OF_RUNS)
+    report, positions, solution = _core.run(load(method)._handle, settings, time_limit)
+    return {**json.loads(report), "positions": positions, "solution": solution}
 
 
 class Picture:
     """A picture, which a notebook shows."""
 
-    def __init__(self, methods: Sequence[MethodLike], flags: list[str]) -> None:
-        self._methods, self._flags = [load(method) for method in methods], flags
+    def __init__(self, what: str, methods: Sequence[MethodLike], settings: Settings, time_limit: float | None) -> None:
+        self._what, self._settings, self._time_limit = what, settings, time_limit
+        self._methods = [load(method) for method in methods]
         self.svg = self._render(as_png=False).decode()
 
     def _render(self, as_png: bool) -> bytes:
-        return _core.plot([method._handle for method in self._methods], self._flags, as_png)
+        handles = [method._handle for method in self._methods]
+        return _core.plot(self._what, handles, self._settings, as_png, self._time_limit)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes SVG or PNG, as the name ends."""
@@ -51,8 +124,6 @@ class Picture:
         return self.svg
 
 
-def plot(what: str, *methods: MethodLike, **options: Any) -> Picture:
+def plot(what: str, *methods: MethodLike, time_limit: float | None = None, **options: Any) -> Picture:
     """`stability`, `order-star`, `locus`, `sweep`, `solution`, `convergence` or `work-precision`."""
-    if not methods:
-        raise _core.KuttaError("a picture needs at least one method")
-    return Picture(methods, [what, *_flags(options)])
+    return Picture(what, methods, _settings(options, _OF_PICTURES), time_limit)

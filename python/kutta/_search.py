@@ -1,6 +1,7 @@
 """Sweeps, optimisation and design, here or on an executor."""
 
 import json
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -51,25 +52,38 @@ def _open(kind: str, *arguments: Any) -> _core.Search:
     return search
 
 
-def _run_units(recipe: Callable[[], _core.Search], start: int, end: int) -> list[str]:
-    return recipe().run(start, end)
+def _remaining(deadline: float | None) -> float | None:
+    return None if deadline is None else max(deadline - time.time(), 0.0)
 
 
-def _execute(recipe: Callable[[], _core.Search], executor: Executor | None) -> str:
+def _run_units(recipe: Callable[[], _core.Search], start: int, end: int, deadline: float | None) -> list[str]:
+    return recipe().run(start, end, _remaining(deadline))
+
+
+def _execute(recipe: Callable[[], _core.Search], executor: Executor | None, time_limit: float | None) -> str:
     """A unit's result depends only on its number, so it does not matter where or how often it is run."""
+    if time_limit is not None and not time_limit >= 0:
+        raise _core.KuttaError("`time_limit` must be a number of seconds, and not negative")
+    # By the wall clock, which workers share.
+    deadline = None if time_limit is None else time.time() + time_limit
     search = recipe()
     units = search.units()
     if executor is None:
-        return search.finish(search.run(0, units))
+        return search.finish(search.run(0, units, _remaining(deadline)), _remaining(deadline))
     size = units // _MOST_TASKS + 1
-    futures = [executor.submit(_run_units, recipe, start, start + size) for start in range(0, units, size)]
+    futures = [executor.submit(_run_units, recipe, start, start + size, deadline) for start in range(0, units, size)]
+    results: list[str] = []
     try:
-        results = [result for future in futures for result in future.result()]
-    except BaseException:
         for future in futures:
-            future.cancel()
-        raise
-    return search.finish(results)
+            part = future.result()
+            results += part
+            if len(part) < size:
+                break  # This is the last task, or the time ran out in it.
+    finally:
+        if len(results) < units:
+            for future in futures:
+                future.cancel()
+    return search.finish(results, _remaining(deadline))
 
 
 def sweep(
@@ -79,10 +93,11 @@ def sweep(
     *,
     exact: bool = False,
     executor: Executor | None = None,
+    time_limit: float | None = None,
 ) -> list[dict[str, Any]]:
     """Properties over a grid such as `{"eta": (0, "3/2", 151)}`: one row for each point, ready for pandas.
 
-    A row's `status` is that of its weakest answer, or `singular`.
+    A row's `status` is that of its weakest answer, or `singular`. If the time runs out, the last rows are missing.
     """
     names = show.split(",") if isinstance(show, str) else list(show)
     statuses = ["exact", "rounded", "approximate", "bounded", "numerical", "undecided"]
@@ -93,7 +108,7 @@ def sweep(
         values = {name: value_of(value) for name, value in point["parameters"].items()}
         return values | {name: value_of(answers[name]) if answers else None for name in names} | {"status": status}
 
-    table = _execute(partial(_open, "sweep", load(family), _entries.grids(grid), names, exact), executor)
+    table = _execute(partial(_open, "sweep", load(family), _entries.grids(grid), names, exact), executor, time_limit)
     return [row(point) for point in json.loads(table)["points"]]
 
 
@@ -107,12 +122,13 @@ def optimize(
     seed: int = 1,
     starts: int | None = None,
     executor: Executor | None = None,
+    time_limit: float | None = None,
 ) -> Finding:
     """The best member of a family that meets the claims in `require`."""
     if (maximize is None) == (minimize is None):
         raise _core.KuttaError("give either `maximize` or `minimize`")
     goal = (maximize or minimize, minimize is None, _entries.settings(require or {}), prove)
-    return _finding(_execute(partial(_open, "optimize", load(family), *goal, (seed, starts)), executor))
+    return _finding(_execute(partial(_open, "optimize", load(family), *goal, (seed, starts)), executor, time_limit))
 
 
 def design(
@@ -127,22 +143,24 @@ def design(
     seed: int = 1,
     starts: int | None = None,
     executor: Executor | None = None,
+    time_limit: float | None = None,
 ) -> Finding:
     """An optimal `ssp-rk`, `ssp-multistep`, `threshold` or `stability-polynomial`.
 
     The last takes a `region`: `real`, `imaginary`, `disc`, or eigenvalues.
     """
-    if what == "ssp-multistep" and steps is not None:
-        return _finding(_core.design_multistep(steps, order, implicit, downwind))
-    if stages is not None and not downwind:
-        if what == "ssp-rk":
-            return _finding(_execute(partial(_open, "design", stages, order, implicit, (seed, starts)), executor))
-        if what == "threshold" and not implicit:
-            return _finding(_core.design_threshold(stages, order))
-        if what == "stability-polynomial" and not implicit:
-            shape = region if isinstance(region, str) else "\n".join(f"{z.real} {z.imag}" for z in map(complex, region))
-            return _finding(_core.design_polynomial(stages, order, shape))
-    raise _core.KuttaError(
-        "design takes ssp-rk (stages, implicit), ssp-multistep (steps, implicit, downwind), "
-        "threshold (stages) or stability-polynomial (stages, region)"
-    )
+    size = steps if what == "ssp-multistep" else stages
+    allowed = {
+        "ssp-multistep": True,
+        "ssp-rk": not downwind,
+        "threshold": not (implicit or downwind),
+        "stability-polynomial": not (implicit or downwind),
+    }
+    if size is None or not allowed.get(what):
+        raise _core.KuttaError(
+            "design takes ssp-rk (stages, implicit), ssp-multistep (steps, implicit, downwind), "
+            "threshold (stages) or stability-polynomial (stages, region)"
+        )
+    shape = region if isinstance(region, str) else "\n".join(f"{z.real} {z.imag}" for z in map(complex, region))
+    recipe = partial(_open, "design", what, shape, (size, order), implicit, downwind, (seed, starts))
+    return _finding(_execute(recipe, executor, time_limit))

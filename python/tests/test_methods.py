@@ -78,7 +78,7 @@ def test_errors_carry_the_messages():
         (lambda: kutta.RungeKutta([["1/0"]], [1]), "division by zero"),
         (lambda: kutta.RungeKutta([[math.nan]], [1]), "nan"),
         (lambda: kutta.RungeKutta([[0, 0, 0]], [1]), "row 1 of A has 3 entries"),
-        (lambda: kutta.run("rk4", "heat", step=3), "--steps"),
+        (lambda: kutta.run("rk4", "heat", step=3), "did you mean `steps`"),
         (lambda: kutta.design("ssp-rk", stages=9, order=5), "order"),
     ]:
         with pytest.raises(kutta.KuttaError, match=message) as caught:

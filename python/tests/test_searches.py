@@ -2,7 +2,7 @@ import _thread
 import multiprocessing
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 
 import kutta
@@ -82,3 +82,27 @@ def test_other_threads_run_and_can_interrupt():
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         kutta.design("ssp-rk", stages=10, order=4, starts=10**6)
+
+
+def test_an_interrupt_leaves_nothing_running():
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        kutta.run("rk4", "oscillator", steps=4 * 10**9)
+    before = time.process_time()
+    time.sleep(0.5)
+    assert time.process_time() - before < 0.1
+
+
+def test_a_time_limit_gives_the_result_so_far():
+    method = kutta.load("rk4")
+    assert method.answer("internal_amplification", time_limit=0).status == "undecided"
+    assert method.status("internal_amplification") != "undecided"
+    assert not kutta.check("rk4", internal_amplification=">= 0", time_limit=0)
+    with pytest.raises(TimeoutError):
+        kutta.run("rk4", "oscillator", steps=4 * 10**9, time_limit=0.1)
+    with pytest.raises(kutta.KuttaError, match="time_limit"):
+        kutta.run("rk4", "oscillator", time_limit=-1)
+    with ThreadPoolExecutor(1) as threads:
+        for executor in [None, threads]:
+            best = kutta.design("ssp-rk", stages=3, order=2, starts=10**12, time_limit=2, executor=executor)
+            assert best.method.ssp_coefficient == 2

@@ -234,7 +234,7 @@ pub(super) fn one_step_critical_step(analysis: &Analysis, f: &RationalFunction) 
 
 pub(super) fn critical_step(analysis: &Analysis, region: &Region) -> Answer {
     analysis.spectrum.as_ref().map_or_else(
-        || Answer::missing("it needs --eigenvalues FILE or --matrix FILE"),
+        || Answer::missing("it needs the eigenvalues of a problem"),
         |spectrum| spectrum.critical_step(region),
     )
 }

@@ -113,7 +113,7 @@ impl Generic {
         if ["stages", "steps"].contains(&bare) || function.as_ref().is_some_and(|f| self.is_fixed(f)) {
             return self.member.property(name);
         }
-        let undecided = || Answer::undecided("it is not decided for free parameters; use --set, sweep or optimize");
+        let undecided = || Answer::undecided("it is not decided for free parameters; set them, sweep or optimize");
         let answer = self.compute(&scheme, bare, function).unwrap_or_else(undecided);
         Ok(if self.member.method.digits().is_some() { answer.of_rounded_table(None) } else { answer })
     }

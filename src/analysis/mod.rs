@@ -12,6 +12,7 @@ pub(crate) mod order;
 pub(crate) mod properties;
 pub(crate) mod stability;
 pub(crate) mod structure;
+pub(crate) mod typed;
 
 use std::sync::OnceLock;
 
@@ -142,7 +143,7 @@ impl Analysis {
         }
         PROPERTIES.iter().find(|property| property.name == bare).ok_or_else(|| {
             let known = PROPERTIES.iter().map(|property| property.name).chain(["embedded_order"]);
-            error!("unknown property `{name}`").help("`kutta list --properties` shows them all").suggesting(name, known)
+            error!("unknown property `{name}`").help("the catalogue lists all properties").suggesting(name, known)
         })
     }
 

@@ -9,37 +9,61 @@ use super::{CheckReport, check_source};
 use crate::error::{Result, error};
 use crate::format::input::{describe, display_name};
 use crate::format::method_file::Claim;
-use crate::format::source::{Overrides, Source};
+use crate::format::source::{ReadOptions, Source};
+use crate::number::budget::Budget;
 
 /// TOML files that belong to other tools.
 const NOT_METHODS: [&str; 2] = ["Cargo.toml", "pyproject.toml"];
 
-pub(crate) struct Outcome {
-    pub(crate) path: String,
-    pub(crate) result: Result<CheckReport>,
+/// The check of one file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The file, as messages name it.
+    pub path: String,
+    /// Its report, or why there is none.
+    pub result: Result<CheckReport>,
 }
 
-/// Checks each of `paths`; a folder stands for the TOML files in and below it, in sorted order.
-pub(crate) fn check_all(paths: &[PathBuf], overrides: &Overrides, further: &[Claim]) -> Vec<Outcome> {
+/// The checks of several files. It displays as `kutta check` prints it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Checks {
+    /// One for each file.
+    pub outcomes: Vec<Outcome>,
+}
+
+impl From<CheckReport> for Checks {
+    fn from(report: CheckReport) -> Self {
+        Self { outcomes: vec![Outcome { path: report.path.clone(), result: Ok(report) }] }
+    }
+}
+
+/// Checks each of `paths` as [`check`](super::check()) does, in parallel. A folder stands for the TOML files in and
+/// below it, in sorted order. Only a bad claim among the `further` ones is an error of the whole.
+pub fn check_all(paths: &[impl AsRef<Path>], options: &ReadOptions, further: &[impl AsRef<str>]) -> Result<Checks> {
+    let further = Claim::parse_all(further)?;
     let mut files = Vec::new();
-    for path in paths {
+    for path in paths.iter().map(AsRef::as_ref) {
         let before = files.len();
         collect(path, &mut files);
         if files.len() == before {
             files.push((
-                path.clone(),
+                path.into(),
                 Err(error!("there is no method file (*.toml) in the folder `{}`", path.display())),
             ));
         }
     }
+    // Each file runs under the caller's budget, and one that it does not suffice for has that as its error.
+    let budget = Budget::current().unwrap_or_default();
     let check = |(path, found): (PathBuf, Result<()>)| {
-        let result = found.and_then(|()| check_source(&Source::open(&path, overrides)?, further));
+        let result = found.and_then(|()| budget.run(|| check_source(&Source::open(&path, options)?, &further)));
         Outcome {
             path: display_name(&path),
             result: result.map(|report| CheckReport { path: display_name(&path), ..report }),
         }
     };
-    files.into_par_iter().with_max_len(1).map(check).collect()
+    Ok(Checks { outcomes: files.into_par_iter().with_max_len(1).map(check).collect() })
 }
 
 fn collect(path: &Path, files: &mut Vec<(PathBuf, Result<()>)>) {

@@ -11,6 +11,7 @@ const NEAR: f64 = 1e-4;
 /// Larger generated methods take too long to build for a passing remark.
 const GENERATED_SIZE: usize = 8;
 
+#[derive(Debug)]
 pub(crate) struct Likeness {
     pub(crate) name: String,
     pub(crate) is_same: bool,

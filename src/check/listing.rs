@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use serde_json::{Value as Json, json};
 
 use super::claim::Truth;
-use super::files::Outcome;
+use super::files::{Checks, Outcome};
 use super::suspects::Suspect;
 use super::{CheckReport, Flaw, Verdict};
 use crate::analysis::Status;
@@ -47,10 +47,6 @@ impl CheckReport {
     fn good_digits(&self) -> Option<u32> {
         self.verdicts.iter().filter_map(|verdict| verdict.answer.digits).min()
     }
-
-    pub(crate) fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
 }
 
 impl Display for CheckReport {
@@ -74,12 +70,40 @@ impl Display for CheckReport {
 }
 
 impl Outcome {
-    pub(crate) fn passed(&self) -> bool {
+    fn passed(&self) -> bool {
         self.result.as_ref().is_ok_and(CheckReport::passed)
     }
 }
 
-pub(crate) fn text(outcomes: &[Outcome]) -> String {
+impl Checks {
+    /// Whether every file was read and every claim holds.
+    pub fn passed(&self) -> bool {
+        self.outcomes.iter().all(Outcome::passed)
+    }
+
+    /// What `kutta check` prints as JSON.
+    pub fn to_json(&self) -> String {
+        json::text(&to_json(&self.outcomes))
+    }
+
+    /// JUnit XML: one test suite for each file, and one test case for each claim.
+    pub fn to_junit(&self) -> String {
+        junit(&self.outcomes)
+    }
+
+    /// Workflow commands, which GitHub shows at the lines of the claims, and then the text.
+    pub fn to_github(&self) -> String {
+        github(&self.outcomes)
+    }
+}
+
+impl Display for Checks {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&text(&self.outcomes))
+    }
+}
+
+fn text(outcomes: &[Outcome]) -> String {
     let line = |outcome: &Outcome| match &outcome.result {
         Ok(report) => format!("{report}\n"),
         Err(error) => format!("ERROR   {}   {}\n", printable(&outcome.path), printable(error.message())),
@@ -98,7 +122,7 @@ pub(crate) fn text(outcomes: &[Outcome]) -> String {
     text
 }
 
-pub(crate) fn to_json(outcomes: &[Outcome]) -> Json {
+fn to_json(outcomes: &[Outcome]) -> Json {
     let claim = |verdict: &Verdict| {
         json!({
             "property": verdict.claim.property,
@@ -127,8 +151,7 @@ pub(crate) fn to_json(outcomes: &[Outcome]) -> Json {
     json!({"format": json::FORMAT, "files": outcomes.iter().map(file).collect::<Json>()})
 }
 
-/// One test suite for each file, and one test case for each claim.
-pub(crate) fn junit(outcomes: &[Outcome]) -> String {
+fn junit(outcomes: &[Outcome]) -> String {
     let suite = |outcome: &Outcome| {
         let path = markup::escaped(&outcome.path);
         let case = |name: &str, fault: Option<(&str, String)>| {
@@ -168,8 +191,7 @@ impl CheckReport {
     }
 }
 
-/// Workflow commands, which GitHub shows at the lines of the claims.
-pub(crate) fn github(outcomes: &[Outcome]) -> String {
+fn github(outcomes: &[Outcome]) -> String {
     let escaped = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
     let mut annotations = String::new();
     for outcome in outcomes {

@@ -2,6 +2,7 @@
 
 pub(crate) mod certificate;
 pub(crate) mod claim;
+pub(crate) mod comparison;
 mod deep_slips;
 pub(crate) mod diagnosis;
 mod equalities;
@@ -10,9 +11,11 @@ mod goals;
 mod kept;
 pub(crate) mod likeness;
 pub(crate) mod listing;
+pub(crate) mod overview;
 mod place;
 pub(crate) mod repair;
-mod suspects;
+pub(crate) mod report;
+pub(crate) mod suspects;
 mod verify;
 
 use std::path::Path;
@@ -24,8 +27,9 @@ use goals::Goals;
 use crate::analysis::{Analysis, Answer};
 use crate::error::{Error, Result, error};
 use crate::format::method_file::Claim;
-use crate::format::source::{Overrides, Source};
+use crate::format::source::{ReadOptions, Source};
 use crate::method::{Kind, Method, Precision};
+use crate::number::budget;
 
 /// One claim, with what was found.
 #[derive(Clone, Debug)]
@@ -101,7 +105,7 @@ impl CheckReport {
 /// # Ok::<(), kutta::Error>(())
 /// ```
 pub fn check(name_or_path: impl AsRef<Path>, further: &[&str]) -> Result<CheckReport> {
-    check_source(&Source::open(name_or_path.as_ref(), &Overrides::default())?, &Claim::parse_all(further)?)
+    check_source(&Source::open(name_or_path.as_ref(), &ReadOptions::default())?, &Claim::parse_all(further)?)
 }
 
 pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckReport> {
@@ -111,7 +115,7 @@ pub(crate) fn check_source(source: &Source, further: &[Claim]) -> Result<CheckRe
     let method = generic.as_ref().map_or_else(|| source.method(), |generic| Ok(generic.member.method.clone()))?;
     let mut warnings = method.warnings();
     if claims.is_empty() {
-        warnings.push("there are no claims to check; add [claims] or --claim".into());
+        warnings.push("there are no claims to check; add [claims] or give further ones".into());
     }
     let has_nodes = ["c", "explicit.c", "implicit.c"].iter().any(|key| method.table.get(key).is_some());
     let has_row_sums = matches!(method.kind(), Kind::RungeKutta | Kind::Additive);
@@ -213,7 +217,10 @@ impl<'a> Judge<'a> {
         }
         let goals = Goals::of(&verdicts, &analysis);
         let Some(family) = family.filter(|_| passes) else {
-            return Ok((verdicts, diagnosis::diagnose(self, &analysis, &goals)));
+            return Ok((
+                verdicts,
+                budget::attempt(|| diagnosis::diagnose(self, &analysis, &goals)).unwrap_or_default(),
+            ));
         };
         let suspects = deep_slips::search(method, family, &goals);
         if !suspects.is_empty() {

@@ -42,8 +42,9 @@ const LEAST_GAIN: i64 = 3;
 const NEWTON_STEPS: usize = 12;
 const NEWTON_SHARE: f64 = 0.7;
 
+/// An entry whose correction would make a table meet its claims.
 #[derive(Clone, Debug)]
-pub(crate) struct Suspect {
+pub struct Suspect {
     pub(crate) entry: String,
     pub(crate) written: String,
     pub(crate) suggested: String,

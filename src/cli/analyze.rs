@@ -3,16 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use kutta::{ReportOptions, Result, Selection, Source, Spectrum};
 
-use super::{MethodArgument, emit, warn};
-use crate::analysis::properties::Detail;
-use crate::analysis::stability::spectrum::Spectrum;
-use crate::analysis::{Analysis, Answer};
-use crate::check::{diagnosis, likeness};
-use crate::error::Result;
-use crate::format::input::Text;
-use crate::format::source::Source;
-use crate::format::{json, report, spectrum};
+use super::{MethodArgument, Session, print, warn};
 
 /// Report a method's order, monotonicity and stability
 #[derive(Args)]
@@ -50,65 +43,32 @@ pub(super) struct SpectrumArgument {
 impl SpectrumArgument {
     pub(super) fn read(&self) -> Result<Option<Spectrum>> {
         match (&self.eigenvalues, &self.matrix) {
-            (Some(path), _) => spectrum::read_eigenvalues(&Text::read(path)?).map(Some),
-            (_, Some(path)) => spectrum::read_matrix(&Text::read(path)?).map(Some),
+            (Some(path), _) => Spectrum::open(path).map(Some),
+            (_, Some(path)) => Spectrum::open_matrix(path).map(Some),
             _ => Ok(None),
         }
     }
 }
 
 impl Analyze {
-    pub(super) fn run(self) -> Result<()> {
-        let only: Vec<String> = self.only.iter().map(|name| name.trim().into()).collect();
-        let source = Source::open(&self.method.method, &self.method.reading.overrides()?)?;
-        if let Some(generic) = source.generic()? {
-            let answers =
-                answers(|name| generic.property(name), if only.is_empty() { generic.properties() } else { only })?;
-            let method = &generic.member.method;
-            return emit(
-                None,
-                &match self.json {
-                    true => json::text(&json::analysis(&method.name, method.kind(), &answers)),
-                    false => format!("{}\n\n{}", report::family_title(&generic), report::table(&answers, false)),
-                },
-            );
-        }
-        only.iter().try_for_each(|name| Analysis::lookup(name).map(drop))?;
-        let method = source.method()?;
-        let mut analysis = Analysis::new(&method);
-        analysis.spectrum = self.spectrum.read()?;
-        let is_overview = only.is_empty();
-        warn(if is_overview { analysis.warnings() } else { method.warnings() });
-        let detail = match (self.all, self.json) {
-            (true, _) => Detail::Slow,
-            (_, true) => Detail::Full,
-            _ => Detail::Report,
+    pub(super) fn run(self, session: &Session) -> Result<()> {
+        let mut options = ReportOptions::default();
+        options.selection = if !self.only.is_empty() {
+            Selection::Only(self.only.iter().map(|name| name.trim().into()).collect())
+        } else if self.all {
+            Selection::All
+        } else if self.json {
+            Selection::Quick
+        } else {
+            Selection::Main
         };
-        let answers =
-            answers(|name| analysis.property(name), if is_overview { analysis.properties_in(detail) } else { only })?;
-        let likeness = (is_overview && !source.is_built_in()).then(|| likeness::nearest(&method)).flatten();
-        let hint = diagnosis::order_as_rounded(&analysis, &source.short_decimal_lengths()).map(|(digits, order)| {
-            format!("Decimals this short are taken as exact. As rounded ones they give order {order}: state `digits = {digits}`.")
-        });
-        if self.json {
-            let mut object = json::analysis(&method.name, method.kind(), &answers);
-            source.understood.iter().for_each(|how| object["understood"] = how.clone().into());
-            likeness.iter().for_each(|likeness| object["catalogue_match"] = likeness.to_json());
-            hint.iter().for_each(|hint| object["hint"] = hint.clone().into());
-            return emit(None, &json::text(&object));
-        }
-        let is_brief = is_overview && !self.all;
-        let (table, closing) = (report::table(&answers, is_brief), report::closing(&analysis, is_overview, is_brief));
-        let head = [
-            Some(report::title(&method)),
-            source.understood.as_deref().map(report::printable),
-            likeness.map(|likeness| likeness.sentence()),
-            hint,
-        ];
-        emit(None, &format!("{}\n\n{table}{closing}", head.into_iter().flatten().collect::<Vec<_>>().join("\n")))
+        options.shu_osher = self.only.is_empty() && !self.json;
+        let report = session.work(|| {
+            let source = Source::open(&self.method.method, &self.method.reading.options()?)?;
+            options.spectrum = self.spectrum.read()?;
+            source.report(&options)
+        })?;
+        warn(report.warnings());
+        print(&session.render(|| if self.json { report.to_json() } else { report.to_string() }))
     }
-}
-
-fn answers(property: impl Fn(&str) -> Result<Answer>, names: Vec<String>) -> Result<Vec<(String, Answer)>> {
-    names.into_iter().map(|name| property(&name).map(|answer| (name, answer))).collect()
 }

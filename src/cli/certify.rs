@@ -3,12 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use kutta::{Result, Verification};
 
-use super::{Exit, MethodArgument, check_output, emit};
-use crate::check::certificate::{certify, examine};
-use crate::error::Result;
-use crate::format::input::Text;
-use crate::format::report::printable;
+use super::{Exit, MethodArgument, Session, check_output, emit};
 
 /// Write the evidence for a method's order and SSP coefficient
 #[derive(Args)]
@@ -22,9 +19,10 @@ pub(super) struct Certify {
 }
 
 impl Certify {
-    pub(super) fn run(self) -> Result<()> {
+    pub(super) fn run(self, session: &Session) -> Result<()> {
         check_output(self.output.as_deref())?;
-        emit(self.output.as_deref(), &certify(&self.method.open()?.method()?)?)
+        let method = self.method.load(session)?;
+        emit(self.output.as_deref(), &session.work(|| kutta::certify(&method))?)
     }
 }
 
@@ -37,13 +35,11 @@ pub(super) struct Verify {
 }
 
 impl Verify {
-    pub(super) fn run(self) -> Result<Exit> {
-        let text = Text::read(&self.file)?;
-        match examine(&text.content).map_err(|error| text.locate(error))? {
-            Ok(statement) => emit(None, &format!("verified   {statement}\n")).map(|()| Exit::Success),
-            Err(reason) => {
-                emit(None, &format!("FAILED   {}: {reason}\n", printable(&text.path))).map(|()| Exit::Refuted)
-            }
-        }
+    pub(super) fn run(self, session: &Session) -> Result<Exit> {
+        let (line, exit) = match session.work(|| kutta::examine(&self.file))? {
+            Verification::Verified(statement) => (format!("verified   {statement}\n"), Exit::Success),
+            Verification::Refuted(reason) => (format!("FAILED   {reason}\n"), Exit::Refuted),
+        };
+        emit(None, &line).map(|()| exit)
     }
 }

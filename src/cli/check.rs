@@ -3,13 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use kutta::Result;
 
-use super::{Exit, Reading, emit, tell, warn};
-use crate::check::files::check_all;
-use crate::check::listing;
-use crate::error::Result;
-use crate::format::json;
-use crate::format::method_file::Claim;
+use super::{Exit, Reading, Session, print, tell, warn};
 
 /// Hold methods against their claims, for CI
 #[derive(Args)]
@@ -40,11 +36,10 @@ enum Format {
 }
 
 impl Check {
-    pub(super) fn run(self) -> Result<Exit> {
-        let claims = Claim::parse_all(&self.claims)?;
-        let outcomes = check_all(&self.paths, &self.reading.overrides()?, &claims);
+    pub(super) fn run(self, session: &Session) -> Result<Exit> {
+        let checks = session.work(|| kutta::check_all(&self.paths, &self.reading.options()?, &self.claims))?;
         let mut exit = Exit::Success;
-        for outcome in &outcomes {
+        for outcome in &checks.outcomes {
             exit = exit.max(match &outcome.result {
                 Ok(report) => {
                     warn(report.warnings().iter().map(|warning| format!("{}: {warning}", outcome.path)));
@@ -52,16 +47,17 @@ impl Check {
                 }
                 Err(error) => {
                     tell(format_args!("{error}\n"));
-                    Exit::BadInput
+                    // Claims for which the time did not suffice are undecided.
+                    if error.is_out_of_budget() { Exit::Refuted } else { Exit::BadInput }
                 }
             });
         }
-        let text = match self.format {
-            Format::Text => listing::text(&outcomes),
-            Format::Json => json::text(&listing::to_json(&outcomes)),
-            Format::Junit => listing::junit(&outcomes),
-            Format::Github => listing::github(&outcomes),
-        };
-        emit(None, &text).map(|()| exit)
+        let text = session.render(|| match self.format {
+            Format::Text => checks.to_string(),
+            Format::Json => checks.to_json(),
+            Format::Junit => checks.to_junit(),
+            Format::Github => checks.to_github(),
+        });
+        print(&text).map(|()| exit)
     }
 }

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::PossibleValuesParser;
+use kutta::{Error, Form, Result};
 
-use super::{MethodArgument, check_output, emit, warn};
-use crate::error::{Result, error};
-use crate::format::conversion::{TARGETS, Target, convert};
+use super::{MethodArgument, Session, check_output, emit, warn};
 
 /// Write a method in another form
 #[derive(Args)]
@@ -22,7 +21,7 @@ pub(super) struct Convert {
     #[command(flatten)]
     method: MethodArgument,
     /// The form to write: a method file in the standard or the optimal Shu–Osher form, or code
-    #[arg(long, value_parser = PossibleValuesParser::new(TARGETS.map(|(name, _)| name)))]
+    #[arg(long, value_parser = PossibleValuesParser::new(Form::NAMED.iter().map(|(name, _)| *name)))]
     to: String,
     /// Allow a downwind operator in the Shu–Osher form
     #[arg(long)]
@@ -33,16 +32,17 @@ pub(super) struct Convert {
 }
 
 impl Convert {
-    pub(super) fn run(mut self) -> Result<()> {
+    pub(super) fn run(mut self, session: &Session) -> Result<()> {
         check_output(self.output.as_deref())?;
-        let target = match (self.to.parse()?, self.downwind) {
-            (Target::ShuOsher, true) => Target::Downwind,
-            (_, true) => return Err(error!("--downwind goes with --to shu-osher")),
-            (target, false) => target,
+        let form = match (self.to.parse()?, self.downwind) {
+            (Form::ShuOsher, true) => Form::DownwindShuOsher,
+            (_, true) => return Err(Error::new("--downwind goes with --to shu-osher")),
+            (form, false) => form,
         };
-        let digits = if matches!(target, Target::Code(_)) { self.method.take_digits()? } else { None };
-        let source = self.method.open()?;
-        warn(source.method()?.warnings());
-        emit(self.output.as_deref(), &convert(&source, target, digits)?)
+        let is_method_file = matches!(form, Form::Toml | Form::ShuOsher | Form::DownwindShuOsher);
+        let digits = if is_method_file { None } else { self.method.take_digits()? };
+        let source = self.method.open(session)?;
+        warn(session.work(|| Ok(source.method()?.warnings()))?);
+        emit(self.output.as_deref(), &session.work(|| source.convert(form, digits))?)
     }
 }

@@ -1,14 +1,12 @@
 //! `kutta design`.
 
 use clap::{Args, Subcommand, ValueEnum};
+use kutta::Result;
+use kutta::search::{self, Control, Goal, Region, Search};
 
 use super::analyze::SpectrumArgument;
 use super::long_run::{Multistart, Outcome};
-use super::{Exit, check_output};
-use crate::error::{Result, error};
-use crate::search::design::polynomial::{Target, stability_polynomial};
-use crate::search::design::runge_kutta::{self, DEFAULT_STARTS};
-use crate::search::design::thresholds;
+use super::{Exit, Session, check_output};
 
 /// Design an optimal method of a given size and order
 #[derive(Args)]
@@ -94,40 +92,48 @@ enum Shape {
     Disc,
 }
 
+impl Size {
+    fn design(&self, goal: Goal) -> search::Design {
+        search::Design::new(goal, self.stages, self.order)
+    }
+}
+
 impl Design {
-    pub(super) fn run(self) -> Result<Exit> {
-        match &self.what {
-            What::SspRk { multistart, outcome, .. } => multistart.long_run.check_paths(outcome.output.as_deref())?,
-            What::Threshold { outcome, .. }
-            | What::SspMultistep { outcome, .. }
-            | What::StabilityPolynomial { outcome, .. } => check_output(outcome.output.as_deref())?,
-        }
-        let (finding, outcome) = match self.what {
+    pub(super) fn run(self, session: &Session) -> Result<Exit> {
+        let (design, outcome) = match self.what {
             What::SspRk { size, implicit, multistart, outcome } => {
-                let job =
-                    runge_kutta::Design::new(size.stages, size.order, implicit, multistart.starts(DEFAULT_STARTS)?)?;
-                return multistart.long_run.run(|control| outcome.present(&job.finish(&control.collect(&job)?)?, true));
+                multistart.long_run.check_paths(outcome.output.as_deref())?;
+                let mut design = size.design(Goal::SspRungeKutta);
+                design.implicit = implicit;
+                design.multistart = multistart.options()?;
+                let search = session.work(|| Search::design(&design))?;
+                let present = |finding| outcome.present(&finding, true);
+                return multistart.long_run.run(session, |control| search.run(control), present);
             }
-            What::Threshold { implicit: true, .. } => {
-                let error = error!(
-                    "the optimal threshold factor is a linear program only for polynomials, that is, explicit methods"
-                );
-                return Err(error.help("`design ssp-rk --implicit` searches implicit methods"));
+            What::Threshold { size, implicit, outcome } => {
+                let mut design = size.design(Goal::ThresholdFactor);
+                design.implicit = implicit;
+                (design, outcome)
             }
-            What::Threshold { size, outcome, .. } => (thresholds::threshold(size.stages, size.order)?, outcome),
             What::SspMultistep { steps, order, implicit, downwind, outcome } => {
-                (thresholds::multistep(steps, order, implicit, downwind)?, outcome)
+                let mut design = search::Design::new(Goal::SspMultistep, steps, order);
+                design.implicit = implicit;
+                design.downwind = downwind;
+                (design, outcome)
             }
             What::StabilityPolynomial { size, region, spectrum, outcome } => {
-                let target = match (spectrum.read()?, region) {
-                    (Some(spectrum), _) => Target::Spectrum(spectrum),
-                    (_, Shape::Real) => Target::Real,
-                    (_, Shape::Imaginary) => Target::Imaginary,
-                    (_, Shape::Disc) => Target::Disc,
+                check_output(outcome.output.as_deref())?; // A large matrix takes long to read.
+                let region = match (session.work(|| spectrum.read())?, region) {
+                    (Some(spectrum), _) => Region::Spectrum(spectrum),
+                    (_, Shape::Real) => Region::Real,
+                    (_, Shape::Imaginary) => Region::Imaginary,
+                    (_, Shape::Disc) => Region::Disc,
                 };
-                (stability_polynomial(size.stages, size.order, &target)?, outcome)
+                (size.design(Goal::StabilityPolynomial(region)), outcome)
             }
         };
+        check_output(outcome.output.as_deref())?;
+        let finding = session.work(|| Search::design(&design)?.run(&Control::default()))?;
         outcome.present(&finding, true).map(|()| Exit::Success)
     }
 }

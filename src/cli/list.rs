@@ -1,16 +1,9 @@
 //! `kutta list`.
 
 use clap::Args;
-use serde_json::{Value as Json, json};
+use kutta::{Catalogue, Result};
 
 use super::emit;
-use crate::analysis::properties::PROPERTIES;
-use crate::error::Result;
-use crate::format::catalogue::{CATALOGUE, Entry};
-use crate::format::json;
-use crate::format::report::columns;
-use crate::method::generators::{GENERATORS, Generator};
-use crate::stepper::problems;
 
 /// List the built-in methods, generators and problems
 #[derive(Args)]
@@ -25,49 +18,13 @@ pub(super) struct List {
 
 impl List {
     pub(super) fn run(self) -> Result<()> {
-        if self.properties {
-            let rows: Vec<_> = PROPERTIES.iter().map(|p| (p.name.into(), (p.label.into(), String::new()))).collect();
-            let prefixes = "The prefixes embedded_, explicit_ and implicit_ give a property of that part of a method.";
-            return emit(None, &format!("{}\n{prefixes}\n", columns(&rows)));
+        if !self.properties {
+            return emit(None, &if self.json { Catalogue.to_json() } else { Catalogue.to_string() });
         }
-        if self.json {
-            let (methods, generators): (Json, Json) =
-                (CATALOGUE.iter().map(entry_json).collect(), GENERATORS.iter().map(generator_json).collect());
-            return emit(
-                None,
-                &json::text(
-                    &json!({"format": json::FORMAT, "methods": methods, "generators": generators, "problems": problems::NAMES}),
-                ),
-            );
-        }
-        let mut text = String::new();
-        for group in CATALOGUE.chunk_by(|x, y| x.group == y.group) {
-            text += &format!("{}\n{}\n", group[0].group, columns(&group.iter().map(entry_row).collect::<Vec<_>>()));
-        }
-        let row = |generator: &Generator| {
-            (format!("  {}:{}", generator.names[0], generator.letter), (generator.title.into(), String::new()))
-        };
-        text += &format!(
-            "generators (S stages, K steps, P order)\n{}",
-            columns(&GENERATORS.iter().map(row).collect::<Vec<_>>())
-        );
-        emit(None, &format!("{text}\nproblems\n  {}\n", problems::NAMES.join("\n  ")))
+        let properties = Catalogue.properties();
+        let width = properties.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+        let lines: String = properties.iter().map(|(name, label)| format!("{name:width$}   {label}\n")).collect();
+        let prefixes = "The prefixes embedded_, explicit_ and implicit_ give a property of that part of a method.";
+        emit(None, &format!("{lines}\n{prefixes}\n"))
     }
-}
-
-fn entry_row(entry: &Entry) -> (String, (String, String)) {
-    let file = entry.file();
-    let order = file.claims.iter().find(|claim| claim.property == "order").map(|claim| format!("order {}", claim.text));
-    let aliases = (!file.aliases.is_empty()).then(|| format!("; also {}", file.aliases.join(", ")));
-    (format!("  {}", entry.name), (order.unwrap_or_default(), file.family.name + &aliases.unwrap_or_default()))
-}
-
-fn entry_json(entry: &Entry) -> Json {
-    let file = entry.file();
-    let (family, kind) = (&file.family, file.family.table.layout.kind().as_str());
-    json!({"name": entry.name, "title": family.name, "kind": kind, "source": family.source, "aliases": file.aliases})
-}
-
-fn generator_json(generator: &Generator) -> Json {
-    json!({"name": format!("{}:{}", generator.names[0], generator.letter), "title": generator.title, "kind": generator.kind().as_str()})
 }

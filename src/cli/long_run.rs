@@ -1,18 +1,12 @@
-//! What the long searches share: Ctrl-C, the progress bar, checkpoints, shards and the result.
+//! What the long searches share: Ctrl-C, checkpoints, shards and the result.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
+use kutta::search::{self, Control, Finding, Shard};
+use kutta::{Error, Result};
 
-use super::{Exit, check_output, emit, output_file, tell};
-use crate::error::{Result, error};
-use crate::format::{json, output};
-use crate::search::Finding;
-use crate::search::job::{Control, Shard, Starts, checkpoint_file};
-
-static STOP: AtomicBool = AtomicBool::new(false);
+use super::{Exit, Session, check_output, emit, output, output_file, print, tell};
 
 #[derive(Args)]
 pub(super) struct LongRun {
@@ -26,49 +20,58 @@ pub(super) struct LongRun {
 
 impl LongRun {
     pub(super) fn shard(&self) -> Result<Shard> {
-        self.shard.as_deref().map_or(Ok(Shard::WHOLE), Shard::parse)
+        self.shard.as_deref().map_or(Ok(Shard::default()), str::parse)
     }
 
     /// Refuses a bad `-o` or checkpoint before anything is written.
     pub(super) fn check_paths(&self, output: Option<&Path>) -> Result<()> {
         check_output(output)?;
         let Some(path) = &self.checkpoint else { return Ok(()) };
-        let checkpoint = checkpoint_file(path)?;
+        let refusal = |cause: &str| Error::new(format!("cannot use the checkpoint `{}`: {cause}", path.display()));
+        let checkpoint = output::file_at(path).map_err(|cause| refusal(&output::describe(&cause)))?;
+        let checkpoint = checkpoint.ok_or_else(|| refusal("it is not a regular file"))?;
         if output_file(output).and_then(|path| output::file_at(path).ok()?) == Some(checkpoint) {
-            return Err(error!("the output would replace the checkpoint `{}`", path.display()));
+            return Err(Error::new(format!("the output would replace the checkpoint `{}`", path.display())));
         }
         Ok(())
     }
 
-    /// Runs `work` with a progress bar, which is drawn only on a terminal. The first Ctrl-C ends the
-    /// work with what it has; a second ends the process.
-    pub(super) fn run(&self, work: impl FnOnce(&Control) -> Result<()>) -> Result<Exit> {
-        let on_interrupt = || {
-            if STOP.swap(true, Ordering::Relaxed) {
+    /// Runs `work`, and presents its result. The time limit and the first Ctrl-C end the work with what it has; a
+    /// second Ctrl-C ends the process.
+    pub(super) fn run<T>(
+        &self,
+        session: &Session,
+        work: impl FnOnce(&Control) -> Result<T>,
+        present: impl FnOnce(T) -> Result<()>,
+    ) -> Result<Exit> {
+        let budget = session.budget.clone();
+        let on_interrupt = move || {
+            if budget.is_cancelled() {
                 std::process::exit(Exit::Interrupted as i32);
             }
+            budget.cancel();
         };
         // Without a handler Ctrl-C still ends the process, and the checkpoint still holds.
         let _ = ctrlc::set_handler(on_interrupt);
-        let bar = ProgressBar::no_length()
-            .with_style(ProgressStyle::with_template("{bar:40} {percent}%, {eta} left").expect("valid"));
-        let progress = |done, total| {
-            bar.set_length(total);
-            bar.set_position(done);
-            if done + 8 * rayon::current_num_threads() as u64 >= total {
-                bar.finish_and_clear();
-            }
+        let result = session.counted_work(|progress| {
+            let mut control = Control::default();
+            control.checkpoint = self.checkpoint.clone();
+            control.progress = Some(progress);
+            work(&control)
+        });
+        let (cause, exit) = if session.budget.is_cancelled() {
+            ("interrupted", Exit::Interrupted)
+        } else if session.budget.is_spent() {
+            ("out of time", Exit::OutOfTime)
+        } else {
+            return result.and_then(present).map(|()| Exit::Success);
         };
-        let result = work(&Control { checkpoint: self.checkpoint.clone(), stop: &STOP, progress: &progress });
-        bar.finish_and_clear();
-        if !STOP.load(Ordering::Relaxed) {
-            return result.map(|()| Exit::Success);
+        match result.and_then(present) {
+            Ok(()) => tell(format_args!("{cause}: this is the result so far")),
+            Err(error) if error.is_out_of_budget() => tell(format_args!("{cause}: there is no result yet")),
+            Err(error) => tell(format_args!("{cause}: {}", error.message())),
         }
-        tell(result.map_or_else(
-            |error| format!("interrupted: {}", error.message()),
-            |()| "interrupted: this is the result so far".into(),
-        ));
-        Ok(Exit::Interrupted)
+        Ok(exit)
     }
 }
 
@@ -85,8 +88,12 @@ pub(super) struct Multistart {
 }
 
 impl Multistart {
-    pub(super) fn starts(&self, default: u64) -> Result<Starts> {
-        Ok(Starts { seed: self.seed, numbers: self.long_run.shard()?.of(self.starts.unwrap_or(default)) })
+    pub(super) fn options(&self) -> Result<search::Multistart> {
+        let mut options = search::Multistart::default();
+        options.seed = self.seed;
+        options.starts = self.starts;
+        options.shard = self.long_run.shard()?;
+        Ok(options)
     }
 }
 
@@ -108,9 +115,9 @@ impl Outcome {
         }
         match (self.json, &self.output) {
             (_, Some(path)) if path.as_os_str() == "-" => Ok(()),
-            (true, _) => emit(None, &json::text(&finding.to_json())),
-            (false, None) if is_designed => emit(None, &format!("{}`-o FILE` writes the method.\n", finding.to_text())),
-            _ => emit(None, &finding.to_text()),
+            (true, _) => print(&finding.to_json()),
+            (false, None) if is_designed => print(&format!("{finding}`-o FILE` writes the method.\n")),
+            _ => print(&finding.to_string()),
         }
     }
 }

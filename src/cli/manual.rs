@@ -3,9 +3,9 @@
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 use clap_mangen::Man;
+use kutta::Result;
 
 use super::{Cli, emit};
-use crate::error::Result;
 
 /// Print the completion script for a shell
 #[derive(Args)]

@@ -1,4 +1,4 @@
-//! The command line: the only code that prints.
+//! The command line: the only code that prints. It uses only the public items of the library.
 
 mod analyze;
 mod certify;
@@ -6,26 +6,26 @@ mod check;
 mod compare;
 mod convert;
 mod design;
+mod flags;
 mod list;
 mod long_run;
 mod manual;
 mod optimize;
-pub(crate) mod plot;
+mod output;
+mod plot;
 mod repair;
-pub(crate) mod run;
+mod run;
+mod session;
 mod sweep;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-
-use crate::error::{Result, error};
-
-use crate::format::method_file::parse_digits;
-use crate::format::source::{Overrides, Source};
-use crate::format::{input, output, report};
+use kutta::{Error, Method, ReadOptions, Result, Source};
+use session::Session;
 
 /// Says, with proof, what a time-stepping method is.
 #[derive(Parser)]
@@ -44,6 +44,9 @@ Exit status: 0 success, 1 a claim or certificate fails, 2 bad input or usage."
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// End the work after this time, with what is known by then
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = session::parse_seconds, display_order = 900)]
+    time_limit: Option<Duration>,
 }
 
 #[derive(Subcommand)]
@@ -73,6 +76,8 @@ enum Exit {
     Success = 0,
     Refuted = 1,
     BadInput = 2,
+    /// As the command `timeout` has it.
+    OutOfTime = 124,
     Interrupted = 130,
 }
 
@@ -91,9 +96,35 @@ struct Reading {
     from: Option<String>,
 }
 
+/// Splits `NAME=VALUE`.
+fn setting(text: &str) -> Result<(&str, &str)> {
+    let parts = text.split_once('=').map(|(name, value)| (name.trim(), value));
+    parts.ok_or_else(|| Error::new(format!("expected NAME=VALUE, but found `{text}`")))
+}
+
 impl Reading {
-    fn overrides(&self) -> Result<Overrides> {
-        Overrides::parse(&self.settings, self.digits.as_deref(), self.from.as_deref())
+    fn options(&self) -> Result<ReadOptions> {
+        let mut options = ReadOptions::new();
+        for text in &self.settings {
+            let (name, value) = setting(text)?;
+            options = options.set(name, value)?;
+        }
+        options = match self.digits.as_deref() {
+            None => options,
+            Some("exact") => options.exact(),
+            Some(digits) => options.digits(digits.parse().unwrap_or(0))?,
+        };
+        match &self.from {
+            Some(layout) => options.layout(layout),
+            None => Ok(options),
+        }
+    }
+
+    /// Says on standard error how a file in a foreign layout was read.
+    fn open(&self, name: &Path, session: &Session) -> Result<Source> {
+        let source = session.work(|| Source::open(name, &self.options()?))?;
+        source.understood().into_iter().for_each(tell);
+        Ok(source)
     }
 }
 
@@ -106,27 +137,21 @@ struct MethodArgument {
 }
 
 impl MethodArgument {
-    fn open(&self) -> Result<Source> {
-        Source::open(&self.method, &self.reading.overrides()?).map(understood)
+    fn open(&self, session: &Session) -> Result<Source> {
+        self.reading.open(&self.method, session)
+    }
+
+    fn load(&self, session: &Session) -> Result<Method> {
+        let source = self.open(session)?;
+        session.work(|| source.method())
     }
 
     /// For the commands in which `--digits` is the precision to write, not that of the input.
     fn take_digits(&mut self) -> Result<Option<u32>> {
-        Ok(self
-            .reading
-            .digits
-            .take()
-            .as_deref()
-            .map(parse_digits)
-            .transpose()?
-            .and_then(|precision| precision.digits()))
+        let Some(text) = self.reading.digits.take().filter(|text| text != "exact") else { return Ok(None) };
+        let digits = text.parse().unwrap_or(0);
+        ReadOptions::new().digits(digits).map(|_| Some(digits))
     }
-}
-
-/// Says on standard error how a file in a foreign layout was read.
-fn understood(source: Source) -> Source {
-    source.understood.iter().for_each(|how| tell(format_args!("{}: {}", source.text.path, report::printable(how))));
-    source
 }
 
 /// The file that `-o` names; `None` for standard output.
@@ -147,10 +172,15 @@ fn emit(path: Option<&Path>, text: &str) -> Result<()> {
     }
 }
 
+/// Prints a report, whose advice may need flags.
+fn print(report: &str) -> Result<()> {
+    emit(None, &flags::with_flags(report))
+}
+
 fn written(result: io::Result<()>) -> Result<()> {
     match result {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(error!("cannot write the output: {}", input::describe(&cause)))
+            Err(Error::new(format!("cannot write the output: {}", output::describe(&cause))))
         }
         _ => Ok(()),
     }
@@ -158,32 +188,32 @@ fn written(result: io::Result<()>) -> Result<()> {
 
 /// Writes a line to standard error, if that is still open.
 fn tell(text: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = writeln!(io::stderr(), "{}", flags::with_flags(&text.to_string()));
 }
 
-fn warn(warnings: impl IntoIterator<Item = String>) {
+fn warn(warnings: impl IntoIterator<Item: std::fmt::Display>) {
     warnings.into_iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
 impl Command {
-    fn run(self) -> Result<Exit> {
+    fn run(self, session: &Session) -> Result<Exit> {
         match self {
-            Self::Analyze(command) => command.run(),
-            Self::Check(command) => return command.run(),
-            Self::Convert(command) => command.run(),
+            Self::Analyze(command) => command.run(session),
+            Self::Check(command) => return command.run(session),
+            Self::Convert(command) => command.run(session),
             Self::List(command) => command.run(),
-            Self::Compare(command) => command.run(),
-            Self::Repair(command) => command.run(),
-            Self::Certify(command) => command.run(),
-            Self::Verify(command) => return command.run(),
-            Self::Run(command) => return command.run(),
-            Self::Plot(command) => command.run(),
-            Self::Report(command) => command.run(),
+            Self::Compare(command) => command.run(session),
+            Self::Repair(command) => command.run(session),
+            Self::Certify(command) => command.run(session),
+            Self::Verify(command) => return command.run(session),
+            Self::Run(command) => return command.run(session),
+            Self::Plot(command) => command.run(session),
+            Self::Report(command) => command.run(session),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
-            Self::Sweep(command) => return command.run(),
-            Self::Optimize(command) => return command.run(),
-            Self::Design(command) => return command.run(),
+            Self::Sweep(command) => return command.run(session),
+            Self::Optimize(command) => return command.run(session),
+            Self::Design(command) => return command.run(session),
         }
         .map(|()| Exit::Success)
     }
@@ -191,14 +221,16 @@ impl Command {
 
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    let result = match rayon::ThreadPoolBuilder::new().stack_size(crate::limits::STACK_BYTES).build() {
-        Ok(pool) => pool.install(|| command.run()),
-        Err(cause) => Err(error!("cannot start threads: {cause}")),
+    let Cli { command, time_limit } = Cli::parse();
+    let session = Session::new(time_limit);
+    // From inside the pool, a parallel loop starts without waking another thread first.
+    let result = match rayon::ThreadPoolBuilder::new().build() {
+        Ok(pool) => pool.install(|| command.run(&session)),
+        Err(cause) => Err(Error::new(format!("cannot start threads: {cause}"))),
     };
     let exit = result.unwrap_or_else(|error| {
-        tell(error);
-        Exit::BadInput
+        tell(&error);
+        if error.is_out_of_budget() { Exit::OutOfTime } else { Exit::BadInput }
     });
     ExitCode::from(exit as u8)
 }

@@ -1,11 +1,11 @@
 //! `kutta optimize`.
 
 use clap::{ArgGroup, Args};
+use kutta::Result;
+use kutta::search::{Objective, OptimizeOptions, Search};
 
 use super::long_run::{Multistart, Outcome};
-use super::{Exit, MethodArgument};
-use crate::error::Result;
-use crate::search::optimize::{DEFAULT_BUDGET, DEFAULT_STARTS, Optimization};
+use super::{Exit, MethodArgument, Session};
 
 /// Find the best member of a family
 #[derive(Args)]
@@ -29,7 +29,7 @@ pub(super) struct Optimize {
     #[arg(long)]
     prove: bool,
     /// The most boxes that the proof may split
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET, requires = "prove")]
+    #[arg(long, value_name = "N", default_value_t = OptimizeOptions::BOXES, requires = "prove")]
     budget: u64,
     #[command(flatten)]
     multistart: Multistart,
@@ -38,14 +38,17 @@ pub(super) struct Optimize {
 }
 
 impl Optimize {
-    pub(super) fn run(self) -> Result<Exit> {
+    pub(super) fn run(self, session: &Session) -> Result<Exit> {
         self.multistart.long_run.check_paths(self.outcome.output.as_deref())?;
-        let objective = self.maximize.as_ref().or(self.minimize.as_ref()).expect("the group is required");
-        let starts = self.multistart.starts(DEFAULT_STARTS)?;
-        let job = Optimization::new(&self.family.open()?, objective, self.maximize.is_some(), &self.require, starts)?;
-        let budget = self.prove.then(|| job.check_provable().map(|()| self.budget)).transpose()?;
-        self.multistart
-            .long_run
-            .run(|control| self.outcome.present(&job.finish(&control.collect(&job)?, budget, control.stop)?, false))
+        let objective = self.maximize.map(Objective::Maximize).or(self.minimize.map(Objective::Minimize));
+        let mut options = OptimizeOptions::new(objective.expect("the group is required"));
+        options.requirements = self.require;
+        options.prove = self.prove;
+        options.boxes = self.budget;
+        options.multistart = self.multistart.options()?;
+        let family = self.family.open(session)?;
+        let search = session.work(|| Search::optimize(&family, &options))?;
+        let present = |finding| self.outcome.present(&finding, false);
+        self.multistart.long_run.run(session, |control| search.run(control), present)
     }
 }

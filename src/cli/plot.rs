@@ -1,18 +1,13 @@
 //! `kutta plot` and `kutta report`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use kutta::plot::{self, Picture};
+use kutta::{Error, Result};
 
 use super::run::ProblemOptions;
-use super::{MethodArgument, Reading, check_output, emit};
-use crate::error::{Result, error};
-use crate::format::output;
-use crate::format::source::Source;
-use crate::method::Method;
-use crate::plot::{self, Chart, html, regions, runs};
-use crate::search::job::Shard;
-use crate::search::sweep::Sweep;
+use super::{MethodArgument, Reading, Session, check_output, emit, output};
 
 /// Draw a picture as SVG or PNG
 #[derive(Args)]
@@ -35,7 +30,7 @@ pub(super) struct Plot {
 }
 
 #[derive(Args)]
-pub(crate) struct PlotOptions {
+struct PlotOptions {
     /// The kind of picture
     #[arg(value_enum)]
     what: What,
@@ -71,52 +66,54 @@ enum What {
 }
 
 impl PlotOptions {
-    pub(crate) fn chart(&self, sources: &[Source]) -> Result<Chart> {
-        if self.what == What::Sweep {
-            let ([source], false) = (sources, self.grid.is_empty()) else {
-                return Err(error!("a sweep takes one family and --grid"));
-            };
-            let sweep = Sweep::new(source, &self.grid, self.show.clone(), false, false, Shard::WHOLE)?;
-            return plot::sweep::chart(&sweep, &source.require_family()?.name, &self.show);
-        }
-        let methods: Vec<Method> = sources.iter().map(Source::method).collect::<Result<_>>()?;
+    fn picture(&self) -> Picture {
         match self.what {
-            What::Stability => return Ok(regions::stability(&methods)),
-            What::OrderStar => return Ok(regions::order_star(&methods)),
-            What::Locus => return regions::locus(&methods),
-            _ => {}
+            What::Stability => Picture::Stability,
+            What::OrderStar => Picture::OrderStar,
+            What::Locus => Picture::Locus,
+            What::Sweep => Picture::Sweep,
+            What::Solution => Picture::Solution,
+            What::Convergence => Picture::Convergence,
+            What::WorkPrecision => Picture::WorkPrecision,
         }
-        let (experiment, title) = (self.problem.experiment()?, self.problem.problem.as_deref().unwrap_or_default());
-        let setups: Vec<_> = methods.iter().map(|method| self.problem.setup(method)).collect::<Result<_>>()?;
-        let first = self.problem.steps.first().copied().unwrap_or(20);
+    }
+
+    fn options(&self) -> Result<plot::PlotOptions> {
+        let mut options = plot::PlotOptions::default();
         match self.what {
-            What::Solution => {
-                runs::solution(&experiment, title, &setups, &self.problem.steppings(&experiment, &[100])?)
+            What::Stability | What::OrderStar | What::Locus => {}
+            What::Sweep => {
+                options.grids = self.grid.iter().map(|grid| grid.parse()).collect::<Result<_>>()?;
+                options.properties = self.show.clone();
             }
-            What::Convergence => runs::convergence(&experiment, title, &setups, first as usize),
-            _ => runs::work_precision(
-                &experiment,
-                title,
-                &setups,
-                &self.problem.steppings(&experiment, &[20, 40, 80, 160, 320, 640])?,
-            ),
+            What::Solution | What::Convergence | What::WorkPrecision => {
+                options.experiment = Some(self.problem.experiment()?);
+                options.steps = self.problem.steps();
+                options.start = self.problem.start()?;
+                options.splitting = self.problem.splitting()?;
+            }
         }
+        Ok(options)
+    }
+}
+
+/// Whether a file's name asks for PNG rather than SVG.
+fn is_png(path: &Path) -> Result<bool> {
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "png" || extension == "svg" => Ok(extension == "png"),
+        _ => Err(Error::new(format!("the name of a picture must end in .svg or .png, unlike `{}`", path.display()))),
     }
 }
 
 impl Plot {
-    pub(super) fn run(self) -> Result<()> {
-        let is_png = plot::is_png(&self.output)?;
+    pub(super) fn run(self, session: &Session) -> Result<()> {
+        let is_png = is_png(&self.output)?;
         output::check(&self.output)?;
-        let overrides = self.reading.overrides()?;
-        let chart = self.options.chart(
-            &self
-                .methods
-                .iter()
-                .map(|name| Source::open(name, &overrides).map(super::understood))
-                .collect::<Result<Vec<_>>>()?,
-        )?;
-        output::write(&self.output, &chart.render(is_png)?)
+        let sources: Vec<_> =
+            self.methods.iter().map(|name| self.reading.open(name, session)).collect::<Result<_>>()?;
+        let chart = session.work(|| plot::draw(self.options.picture(), &sources, &self.options.options()?))?;
+        let content = session.render(|| if is_png { chart.png() } else { chart.svg().map(String::into_bytes) })?;
+        output::write(&self.output, &content)
     }
 }
 
@@ -132,8 +129,9 @@ pub(super) struct Report {
 }
 
 impl Report {
-    pub(super) fn run(self) -> Result<()> {
+    pub(super) fn run(self, session: &Session) -> Result<()> {
         check_output(self.output.as_deref())?;
-        emit(self.output.as_deref(), &html::page(&self.method.open()?.method()?)?)
+        let method = self.method.load(session)?;
+        emit(self.output.as_deref(), &session.work(|| plot::html_page(&method))?)
     }
 }

@@ -3,12 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use kutta::Result;
 
-use super::{MethodArgument, check_output, emit, tell};
-use crate::check::repair::DEFAULT_DIGITS;
-use crate::check::repair_source;
-use crate::error::Result;
-use crate::format::toml_writer;
+use super::{MethodArgument, Session, check_output, emit, tell};
 
 /// Polish a rounded table to more digits, or recover its exact fractions
 #[derive(Args)]
@@ -22,11 +19,12 @@ pub(super) struct Repair {
 }
 
 impl Repair {
-    pub(super) fn run(mut self) -> Result<()> {
+    pub(super) fn run(mut self, session: &Session) -> Result<()> {
         check_output(self.output.as_deref())?;
-        let digits = self.method.take_digits()?.unwrap_or(DEFAULT_DIGITS);
-        let (repaired, claims) = repair_source(&self.method.open()?, digits)?;
-        emit(self.output.as_deref(), &toml_writer::write(&repaired.method, &repaired.notes, &claims))?;
+        let digits = self.method.take_digits()?;
+        let source = self.method.open(session)?;
+        let repaired = session.work(|| source.repair(digits))?;
+        emit(self.output.as_deref(), &repaired.to_toml())?;
         repaired.notes.iter().filter(|_| self.output.is_some() || !repaired.lost.is_empty()).for_each(tell);
         Ok(())
     }

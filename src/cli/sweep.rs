@@ -4,13 +4,11 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use kutta::Result;
+use kutta::search::{self, Control, SweepOptions, TableFormat};
 
 use super::long_run::LongRun;
-use super::{Exit, MethodArgument, output_file, written};
-use crate::error::Result;
-use crate::format::output;
-use crate::search::job::Control;
-use crate::search::sweep;
+use super::{Exit, MethodArgument, Session, output, output_file, written};
 
 /// Tabulate properties over a grid of parameters
 #[derive(Args)]
@@ -50,20 +48,19 @@ enum Format {
 }
 
 impl Sweep {
-    pub(super) fn run(self) -> Result<Exit> {
+    pub(super) fn run(self, session: &Session) -> Result<Exit> {
         self.long_run.check_paths(self.output.as_deref())?;
         let named_json =
             self.output.as_ref().is_some_and(|path| path.extension().is_some_and(|extension| extension == "json"));
         let as_json = self.format.map_or(self.json || named_json, |format| format == Format::Json);
-        let job = sweep::Sweep::new(
-            &self.family.open()?,
-            &self.grid,
-            self.show.clone(),
-            self.exact,
-            as_json,
-            self.long_run.shard()?,
-        )?;
-        self.long_run.run(|control| match output_file(self.output.as_deref()) {
+        let family = self.family.open(session)?;
+        let grids = self.grid.iter().map(|grid| grid.parse()).collect::<Result<_>>()?;
+        let mut options = SweepOptions::new(grids, &self.show);
+        options.exact = self.exact;
+        options.shard = self.long_run.shard()?;
+        options.format = if as_json { TableFormat::Json } else { TableFormat::Csv };
+        let job = session.work(|| search::Sweep::new(&family, &options))?;
+        let work = |control: &Control| match output_file(self.output.as_deref()) {
             Some(path) => {
                 let mut failure = None;
                 let fill = |writer: &mut dyn Write| {
@@ -74,18 +71,17 @@ impl Sweep {
                 failure.map_or(result, Err)
             }
             None => written(stream(&job, control, &mut io::stdout())?),
-        })
+        };
+        self.long_run.run(session, work, Ok)
     }
 }
 
 /// The outer error is the search's, and the inner one the writer's.
-fn stream(job: &sweep::Sweep, control: &Control, writer: &mut dyn Write) -> Result<io::Result<()>> {
-    let mut state = writer.write_all(job.header().as_bytes());
-    control.run(job, |rows| {
-        if state.is_ok() {
-            state = writer.write_all(rows.as_str().unwrap_or_default().as_bytes());
-        }
-        Ok(state.is_ok())
+fn stream(job: &search::Sweep, control: &Control, writer: &mut dyn Write) -> Result<io::Result<()>> {
+    let mut state = Ok(());
+    job.write(control, |piece| {
+        state = writer.write_all(piece.as_bytes());
+        state.is_ok()
     })?;
-    Ok(state.and_then(|()| writer.write_all(job.footer().as_bytes())).and_then(|()| writer.flush()))
+    Ok(state.and_then(|()| writer.flush()))
 }

@@ -94,6 +94,10 @@ fn keys(layout: Layout) -> Vec<Key> {
     keys
 }
 
+pub(super) fn key_names(layout: Layout) -> Vec<&'static str> {
+    keys(layout).iter().map(|key| key.name).collect()
+}
+
 /// The layout of a kind that has the keys for which `has` is true, low storage aside.
 pub(super) fn layout_with(kind: Kind, has: impl Fn(&str) -> bool) -> Layout {
     match kind {

@@ -51,7 +51,7 @@ fn typeset(x: &Real) -> Option<String> {
 /// The method's arrays, rounded to `digits`, or by default to a double. LaTeX is exact where it can be.
 pub(crate) fn write(method: &Method, language: Language, digits: Option<usize>) -> Result<String> {
     if method.kind() == Kind::LinearlyImplicit {
-        return Err(error!("the coefficients of {} are functions, so only --to toml can write them", method.name));
+        return Err(error!("the coefficients of {} are functions, so only a method file can hold them", method.name));
     }
     let count = digits.unwrap_or(if language == Language::Latex {
         method.digits().map_or(DOUBLE_DIGITS, |digits| digits as usize + 2)

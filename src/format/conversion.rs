@@ -6,9 +6,11 @@ use super::method_file::Claim;
 use super::source::Source;
 use super::toml_writer;
 use crate::analysis::Analysis;
-use crate::analysis::monotonicity::{downwind, shu_osher};
-use crate::error::Result;
-use crate::method::{Array, Layout, Method, Precision, Scheme, Table};
+use crate::analysis::monotonicity::downwind;
+use crate::analysis::monotonicity::shu_osher::{self, OptimalForm};
+use crate::error::{Result, error};
+use crate::limits;
+use crate::method::{Array, Layout, Method, Precision, Scheme, Table, Tableau};
 use crate::number::{Number, Real, Swamped, decimal};
 
 /// The claims that depend on how a method is written.
@@ -80,17 +82,30 @@ pub(crate) fn to_toml(method: &Method, claims: &[Claim]) -> Result<String> {
     Ok(toml_writer::write(&converted, &[], &claims))
 }
 
-/// The optimal Shu–Osher form, with its stage equations in a comment.
-pub(crate) fn to_shu_osher(method: &Method, claims: &[Claim], with_downwinding: bool) -> Result<String> {
-    method.as_runge_kutta("a Shu–Osher form")?;
-    let analysis = Analysis::new(method);
+/// The tableau at the precision that holds, and its optimal Shu–Osher form.
+pub(super) fn optimal_shu_osher(analysis: &Analysis, with_downwinding: bool) -> Result<(&Tableau, OptimalForm)> {
+    analysis.method().as_runge_kutta("a Shu–Osher form")?;
     let Scheme::RungeKutta(scheme) = analysis.scheme() else { unreachable!("checked above") };
     let optimal = match with_downwinding {
         true => downwind::optimal_form(&scheme.tableau)?,
         false => shu_osher::optimal_form(&scheme.tableau).map_err(Swamped::error)?,
     };
+    Ok((&scheme.tableau, optimal))
+}
+
+/// The stage equations of the optimal Shu–Osher form.
+#[cfg(feature = "plot")]
+pub(crate) fn stage_equations(analysis: &Analysis) -> Result<Vec<String>> {
+    let (tableau, optimal) = optimal_shu_osher(analysis, false)?;
+    Ok(equations::describe(tableau, &optimal, analysis.digits(), false))
+}
+
+/// The optimal Shu–Osher form, with its stage equations in a comment.
+fn to_shu_osher(method: &Method, claims: &[Claim], with_downwinding: bool) -> Result<String> {
+    let analysis = Analysis::new(method);
+    let (tableau, optimal) = optimal_shu_osher(&analysis, with_downwinding)?;
     let digits = analysis.digits();
-    let comments = equations::describe(&scheme.tableau, &optimal, digits, with_downwinding);
+    let comments = equations::describe(tableau, &optimal, digits, with_downwinding);
     let table = optimal.form.into_table();
     let table = if optimal.keeps_stages { with_extras(table, method) } else { table };
     let survives =
@@ -99,48 +114,84 @@ pub(crate) fn to_shu_osher(method: &Method, claims: &[Claim], with_downwinding: 
     Ok(toml_writer::write(&derived(method, table, digits)?, &comments, &claims))
 }
 
-#[derive(Clone, Copy)]
-pub(crate) enum Target {
+/// What [`Source::convert`] writes. It parses from the names in [`Form::NAMED`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// A method file in the standard form of its kind.
     Toml,
+    /// A method file in the optimal Shu–Osher form.
     ShuOsher,
-    /// The Shu–Osher form with a downwind operator.
-    Downwind,
-    Code(Language),
+    /// The same with a downwind operator.
+    DownwindShuOsher,
+    /// LaTeX.
+    Latex,
+    /// C arrays.
+    C,
+    /// Fortran arrays.
+    Fortran,
+    /// Python arrays.
+    Python,
+    /// Julia arrays.
+    Julia,
+    /// MATLAB arrays.
+    Matlab,
+    /// Rust arrays.
+    Rust,
 }
 
-pub(crate) const TARGETS: [(&str, Target); 9] = [
-    ("toml", Target::Toml),
-    ("shu-osher", Target::ShuOsher),
-    ("latex", Target::Code(Language::Latex)),
-    ("c", Target::Code(Language::C)),
-    ("fortran", Target::Code(Language::Fortran)),
-    ("python", Target::Code(Language::Python)),
-    ("julia", Target::Code(Language::Julia)),
-    ("matlab", Target::Code(Language::Matlab)),
-    ("rust", Target::Code(Language::Rust)),
-];
+impl Form {
+    /// The forms that users can name.
+    pub const NAMED: &[(&str, Self)] = &[
+        ("toml", Self::Toml),
+        ("shu-osher", Self::ShuOsher),
+        ("latex", Self::Latex),
+        ("c", Self::C),
+        ("fortran", Self::Fortran),
+        ("python", Self::Python),
+        ("julia", Self::Julia),
+        ("matlab", Self::Matlab),
+        ("rust", Self::Rust),
+    ];
+}
 
-impl std::str::FromStr for Target {
+impl std::str::FromStr for Form {
     type Err = crate::Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let found = TARGETS.iter().find(|(known, _)| *known == name).map(|(_, target)| *target);
-        found.ok_or_else(|| {
-            crate::error::error!("unknown form `{name}`").suggesting(name, TARGETS.map(|(known, _)| known))
-        })
+        let found = Self::NAMED.iter().find(|(known, _)| *known == name).map(|(_, form)| *form);
+        found
+            .ok_or_else(|| error!("unknown form `{name}`").suggesting(name, Self::NAMED.iter().map(|(known, _)| known)))
     }
 }
 
-/// `digits` is the precision of code. Claims carry over to a method file unless a parameter was set.
-pub(crate) fn convert(source: &Source, target: Target, digits: Option<u32>) -> Result<String> {
-    let method = source.method()?;
-    let claims = if source.overrides.values.is_empty() { source.portable_claims() } else { Vec::new() };
-    match target {
-        Target::Toml => to_toml(&method, &claims),
-        Target::ShuOsher => to_shu_osher(&method, &claims, false),
-        Target::Downwind => to_shu_osher(&method, &claims, true),
-        Target::Code(language) => {
-            code_writer::write(&standard_form(&method)?, language, digits.map(|digits| digits as usize))
+impl Source {
+    /// The method in another form. `digits` is the precision of LaTeX and code. Claims carry over to a method file
+    /// unless a parameter was set.
+    ///
+    /// ```
+    /// let source = kutta::Source::from(kutta::load("gauss:2")?);
+    /// assert!(source.convert(kutta::Form::Fortran, Some(20))?.contains("0.5386751345948128822"));
+    /// # Ok::<(), kutta::Error>(())
+    /// ```
+    pub fn convert(&self, form: Form, digits: Option<u32>) -> Result<String> {
+        if digits.is_some_and(|digits| !(1..=limits::DIGITS).contains(&(digits as usize))) {
+            return Err(error!("the digits to write must be from 1 to {}", limits::DIGITS));
+        }
+        let method = self.method()?;
+        let claims = if self.options.values.is_empty() { self.portable_claims() } else { Vec::new() };
+        let code = |language| code_writer::write(&standard_form(&method)?, language, digits.map(|n| n as usize));
+        match form {
+            Form::Toml => to_toml(&method, &claims),
+            Form::ShuOsher => to_shu_osher(&method, &claims, false),
+            Form::DownwindShuOsher => to_shu_osher(&method, &claims, true),
+            Form::Latex => code(Language::Latex),
+            Form::C => code(Language::C),
+            Form::Fortran => code(Language::Fortran),
+            Form::Python => code(Language::Python),
+            Form::Julia => code(Language::Julia),
+            Form::Matlab => code(Language::Matlab),
+            Form::Rust => code(Language::Rust),
         }
     }
 }

@@ -161,19 +161,21 @@ impl Parser<'_> {
             return Err(error!("this expression is nested more than {} deep", limits::NESTING)
                 .at(self.span(self.position..self.position)));
         }
-        let expression = self.spanned(|parser| {
-            if parser.take_minus() {
-                return Ok(Node::Negative(Box::new(parser.signed()?)));
-            } else if parser.take(&["+"]) {
-                return Ok(parser.signed()?.node);
-            } else if parser.take(&["√"]) {
-                return Ok(Node::Radical(2, Box::new(parser.signed()?)));
-            }
-            let base = parser.spanned(Self::atom)?;
-            Ok(if parser.take(&["^", "**"]) { Node::Power(Box::new([base, parser.signed()?])) } else { base.node })
-        });
+        let expression = limits::with_stack(|| self.spanned(Self::unary));
         self.depth -= 1;
         expression
+    }
+
+    fn unary(&mut self) -> Result<Node> {
+        if self.take_minus() {
+            return Ok(Node::Negative(Box::new(self.signed()?)));
+        } else if self.take(&["+"]) {
+            return Ok(self.signed()?.node);
+        } else if self.take(&["√"]) {
+            return Ok(Node::Radical(2, Box::new(self.signed()?)));
+        }
+        let base = self.spanned(Self::atom)?;
+        Ok(if self.take(&["^", "**"]) { Node::Power(Box::new([base, self.signed()?])) } else { base.node })
     }
 
     fn atom(&mut self) -> Result<Node> {

@@ -56,6 +56,13 @@ pub(crate) fn analysis(name: &str, kind: Kind, answers: &[(String, Answer)]) -> 
     json!({"format": FORMAT, "name": name, "kind": kind.as_str(), "properties": properties})
 }
 
+impl Answer {
+    /// The JSON object that commands print for a property.
+    pub fn to_json(&self) -> String {
+        answer(self).to_string()
+    }
+}
+
 pub(crate) fn text(value: &Json) -> String {
     format!("{value:#}\n")
 }

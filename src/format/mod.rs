@@ -1,8 +1,10 @@
 //! Readers and writers, and the catalogue.
 
 pub(crate) mod arrays;
+pub(crate) mod builder;
 pub(crate) mod catalogue;
 pub(crate) mod code_writer;
+pub(crate) mod coefficients;
 pub(crate) mod conversion;
 pub(crate) mod document;
 pub(crate) mod equations;
@@ -12,7 +14,6 @@ pub(crate) mod input;
 pub(crate) mod json;
 pub(crate) mod markup;
 pub(crate) mod method_file;
-pub(crate) mod output;
 pub(crate) mod report;
 pub(crate) mod source;
 pub(crate) mod spectrum;

@@ -46,11 +46,16 @@ fn structure(tableau: &Tableau) -> Structure {
     Structure::of(tableau).or_else(|_| Structure::of(&tableau.map(Number::as_written))).expect("exact signs are known")
 }
 
-pub(crate) fn title(method: &Method) -> String {
+/// `explicit Runge–Kutta, 3 stages, exact coefficients`.
+pub(crate) fn subtitle(method: &Method) -> String {
     let precision = method
         .digits()
         .map_or("exact coefficients".into(), |digits| format!("coefficients rounded to {digits} digits"));
-    format!("{}   {}, {precision}", printable(&method.name), describe(&method.scheme))
+    format!("{}, {precision}", describe(&method.scheme))
+}
+
+pub(crate) fn title(method: &Method) -> String {
+    format!("{}   {}", printable(&method.name), subtitle(method))
 }
 
 pub(crate) fn family_title(generic: &Generic) -> String {
@@ -125,7 +130,7 @@ pub(crate) fn closing(analysis: &Analysis, with_form: bool, is_brief: bool) -> S
         return text;
     }
     if is_brief && method.tableau.stages() > EQUATION_STAGES {
-        return text + "\n`kutta convert --to shu-osher` gives the optimal Shu–Osher form.\n";
+        return text + "\nA conversion gives the optimal Shu–Osher form.\n";
     }
     let Ok(optimal) = optimal_form(&method.tableau) else { return text };
     let lines = equations::describe(&method.tableau, &optimal, analysis.digits(), false);

@@ -1,42 +1,73 @@
 //! From what a user names — a file, standard input, a catalogue method or a generator — to a method.
 
+use std::fmt;
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
+use super::builder;
 use super::catalogue::{self, Entry};
-use super::expression::parse_whole;
 use super::import::{self, Origin};
 use super::input::{Text, display_name, read_bytes};
-use super::method_file::{Claim, MethodFile, parse_digits};
+use super::method_file::{Claim, MethodFile};
+use super::report::printable;
 use crate::analysis::generic::Generic;
+use crate::analysis::{Analysis, Answer};
 use crate::error::{Result, error};
-use crate::method::{Family, Method, Precision};
-use crate::number::Real;
+use crate::limits;
+use crate::method::{Family, Kind, Method, Precision};
+use crate::number::{Real, budget};
 
-/// What the command line may change about a file.
+/// What a caller may change about a method as it is read.
+///
+/// ```
+/// use kutta::{ReadOptions, Source};
+///
+/// let options = ReadOptions::new().set("gamma", "2 - sqrt(2)")?;
+/// assert_eq!(Source::open("tr-bdf2", &options)?.property("l_stable")?.as_bool(), Some(true));
+/// # Ok::<(), kutta::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Overrides {
+#[must_use]
+pub struct ReadOptions {
     pub(crate) values: Vec<(String, Real)>,
-    pub(crate) digits: Option<Precision>,
-    pub(crate) from: Option<Origin>,
+    digits: Option<Precision>,
+    float_digits: Option<u32>,
+    layout: Option<Origin>,
 }
 
-impl Overrides {
-    /// From the texts of `--set`, `--digits` and `--from`.
-    pub(crate) fn parse(settings: &[String], digits: Option<&str>, from: Option<&str>) -> Result<Self> {
-        Ok(Self {
-            values: settings.iter().map(|text| parse_setting(text)).collect::<Result<_>>()?,
-            digits: digits.map(parse_digits).transpose()?,
-            from: from.map(Origin::named).transpose()?,
-        })
+impl ReadOptions {
+    /// Options that change nothing.
+    pub fn new() -> Self {
+        Self::default()
     }
-}
 
-/// Reads `NAME=VALUE`.
-pub(crate) fn parse_setting(text: &str) -> Result<(String, Real)> {
-    let (name, value) = text.split_once('=').ok_or_else(|| error!("expected NAME=VALUE, but found `{text}`"))?;
-    let value =
-        parse_whole(value).and_then(|value| value.constant()).map_err(|error| error.within(name.trim(), value))?;
-    Ok((name.trim().into(), value))
+    /// Gives a parameter a value. A float is taken as its shortest decimal.
+    pub fn set(mut self, name: &str, value: impl Into<builder::Entry>) -> Result<Self> {
+        self.values.push((name.into(), value.into().value(name)?));
+        Ok(self)
+    }
+
+    /// Takes every coefficient that is not zero as rounded to this many digits.
+    pub fn digits(self, digits: u32) -> Result<Self> {
+        Ok(Self { digits: Some(Precision::stated(digits.into())?), ..self })
+    }
+
+    /// Takes every coefficient as exact.
+    pub fn exact(self) -> Self {
+        Self { digits: Some(Precision::Exact), ..self }
+    }
+
+    /// Takes the decimals of a file as floats that were printed: rounded however short they are, and good to
+    /// `digits` at most.
+    pub fn floats(self, digits: u32) -> Result<Self> {
+        Precision::stated(digits.into())?;
+        Ok(Self { float_digits: Some(digits), ..self })
+    }
+
+    /// Names the layout of the file, such as `latex` or `fortran`, which is otherwise detected.
+    pub fn layout(self, name: &str) -> Result<Self> {
+        Ok(Self { layout: Some(Origin::named(name)?), ..self })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -45,52 +76,93 @@ enum Definition {
     Generated(Box<Method>),
 }
 
-/// A method or family with its claims, and the text that errors point into.
+/// A method or a family as it was read, with its claims and the text that errors point into.
+///
+/// It keeps what has been computed about it. [`Source::from`] makes one of a [`Method`] in memory.
+///
+/// ```
+/// use kutta::{ReadOptions, Source};
+///
+/// let family = Source::open("two-step", &ReadOptions::new())?;
+/// let member = family.with(&ReadOptions::new().set("eta", "1/2")?)?;
+/// assert_eq!(member.property("starting_threshold")?.to_f64(), Some(2.0));
+/// # Ok::<(), kutta::Error>(())
+/// ```
 #[derive(Clone, Debug)]
-pub(crate) struct Source {
+pub struct Source {
     pub(crate) text: Text,
     pub(crate) claims: Vec<Claim>,
-    pub(crate) overrides: Overrides,
+    pub(crate) options: ReadOptions,
     /// How a file in another layout than kutta's own was read.
     pub(crate) understood: Option<String>,
     definition: Definition,
+    analyses: Arc<Analyses>,
+}
+
+#[derive(Default)]
+struct Analyses {
+    of_method: OnceLock<Analysis>,
+    of_family: OnceLock<Option<Generic>>,
+}
+
+impl fmt::Debug for Analyses {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Analyses").finish_non_exhaustive()
+    }
+}
+
+fn kept<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => compute().map(|value| cell.get_or_init(|| value)),
+    }
+}
+
+impl From<Method> for Source {
+    fn from(method: Method) -> Self {
+        Self::new(Text::new(&method.name, ""), Vec::new(), Definition::Generated(Box::new(method)))
+    }
 }
 
 impl Source {
-    /// A file wins over a built-in method of the same name.
-    pub(crate) fn open(name: &Path, overrides: &Overrides) -> Result<Self> {
-        let word = name.to_string_lossy();
-        let source = if word == "-" || (name.exists() && !name.is_dir()) {
-            Self::read(&display_name(name), &read_bytes(name)?, overrides.from)
-        } else if let Some(entry) = Entry::find(&word) {
-            Self::parse(entry.text())
-        } else if let Some(method) = catalogue::generate(&word) {
-            Ok(Self::of_method(method?))
-        } else if name.is_dir() || name.extension().is_some() || word.contains(['/', '\\']) {
-            Self::read(&display_name(name), &read_bytes(name)?, overrides.from)
-        } else {
-            Err(catalogue::unknown(&word))
-        };
-        source?.with(overrides)
+    fn new(text: Text, claims: Vec<Claim>, definition: Definition) -> Self {
+        Self { text, claims, options: ReadOptions::new(), understood: None, definition, analyses: Arc::default() }
     }
 
-    pub(crate) fn read(path: &str, bytes: &[u8], from: Option<Origin>) -> Result<Self> {
-        let (text, file, understood) = import::read(path, bytes, from)?;
-        Ok(Self { understood, ..Self::of_file(text, file) })
+    /// Opens a file in any layout, `-` for standard input, a catalogue method (`rk32`) or a generator (`bdf:4`).
+    /// A file wins over a built-in method of the same name.
+    pub fn open(name_or_path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let name = name_or_path.as_ref();
+        let word = name.to_string_lossy();
+        let read = || Self::read(&display_name(name), &read_bytes(name)?, options);
+        if word == "-" || (name.exists() && !name.is_dir()) {
+            read()
+        } else if let Some(entry) = Entry::find(&word) {
+            Self::parse(entry.text())?.changed(options)
+        } else if let Some(method) = catalogue::generate(&word) {
+            Self::from(method?).changed(options)
+        } else if name.is_dir() || name.extension().is_some() || word.contains(['/', '\\']) {
+            read()
+        } else {
+            Err(catalogue::unknown(&word))
+        }
+    }
+
+    /// Reads the content of a file. Messages call it `path`, whose ending also hints at the layout.
+    pub fn read(path: &str, content: &[u8], options: &ReadOptions) -> Result<Self> {
+        if content.len() > limits::FILE_BYTES {
+            return Err(error!("`{path}` is larger than the limit of {} MB", limits::FILE_BYTES >> 20));
+        }
+        let (text, file, understood) = import::read(path, content, options.layout)?;
+        Self { understood, ..Self::of_file(text, file) }.changed(options)
     }
 
     pub(crate) fn parse(text: Text) -> Result<Self> {
         MethodFile::parse(&text).map(|file| Self::of_file(text, file))
     }
 
-    pub(crate) fn of_file(text: Text, file: MethodFile) -> Self {
-        Self {
-            text,
-            claims: file.claims,
-            overrides: Overrides::default(),
-            understood: None,
-            definition: Definition::Written(Box::new(file.family)),
-        }
+    fn of_file(text: Text, file: MethodFile) -> Self {
+        Self::new(text, file.claims, Definition::Written(Box::new(file.family)))
     }
 
     /// Whether it is a catalogue method or a generator's.
@@ -99,36 +171,90 @@ impl Source {
             || Entry::find(self.text.stem()).is_some_and(|entry| entry.text().path == self.text.path)
     }
 
-    pub(crate) fn of_method(method: Method) -> Self {
-        Self {
-            text: Text::new(&method.name, ""),
-            claims: Vec::new(),
-            overrides: Overrides::default(),
-            understood: None,
-            definition: Definition::Generated(Box::new(method)),
-        }
+    /// The same with further parameters set, or with another precision.
+    pub fn with(&self, options: &ReadOptions) -> Result<Self> {
+        Self { analyses: Arc::default(), ..self.clone() }.changed(options)
     }
 
-    pub(crate) fn with(mut self, overrides: &Overrides) -> Result<Self> {
+    fn changed(mut self, options: &ReadOptions) -> Result<Self> {
         match &mut self.definition {
             Definition::Written(family) => {
-                family.digits = overrides.digits.or(family.digits);
-                for (name, value) in &overrides.values {
+                if let Some(digits) = options.float_digits {
+                    builder::take_as_floats(family, digits);
+                }
+                family.digits = options.digits.or(family.digits);
+                for (name, value) in &options.values {
                     let position = family.position(name)?;
                     family.parameters[position].value = Some(value.clone());
                 }
             }
             Definition::Generated(method) => {
-                if let Some((name, _)) = overrides.values.first() {
+                if let Some((name, _)) = options.values.first() {
                     return Err(error!("{} has no parameter `{name}`", method.name));
                 }
-                if let Some(precision) = overrides.digits {
+                if let Some(precision) = options.digits {
                     **method = method.with_table(method.as_written().table, precision)?;
                 }
             }
         }
-        self.overrides = overrides.clone();
+        self.options.values.extend(options.values.iter().cloned());
+        self.options.digits = options.digits.or(self.options.digits);
         Ok(self)
+    }
+
+    /// The name of the method or family.
+    pub fn name(&self) -> &str {
+        match &self.definition {
+            Definition::Written(family) => &family.name,
+            Definition::Generated(method) => &method.name,
+        }
+    }
+
+    /// Its kind.
+    pub fn kind(&self) -> Kind {
+        match &self.definition {
+            Definition::Written(family) => family.table.layout.kind(),
+            Definition::Generated(method) => method.kind(),
+        }
+    }
+
+    /// The parameters that have no value.
+    pub fn free_parameters(&self) -> Vec<&str> {
+        self.family().into_iter().flat_map(Family::free).map(|parameter| parameter.name.as_str()).collect()
+    }
+
+    /// For a file in another layout than kutta's own: its path and how it was read, in one line.
+    pub fn understood(&self) -> Option<String> {
+        self.understood.as_ref().map(|how| format!("{}: {}", self.text.path, printable(how)))
+    }
+
+    /// The analysis of the method. It is an error if a parameter has no value.
+    pub fn analysis(&self) -> Result<&Analysis> {
+        kept(&self.analyses.of_method, || Ok(Analysis::new(&self.method()?)))
+    }
+
+    /// A property of the method, or of a family for generic values of its free parameters.
+    pub fn property(&self, name: &str) -> Result<Answer> {
+        match self.shared_generic()? {
+            Some(generic) => Self::generic_property(generic, name),
+            None => self.analysis()?.property(name),
+        }
+    }
+
+    /// The names of the properties that it has.
+    pub fn properties(&self) -> Result<Vec<String>> {
+        match self.shared_generic()? {
+            Some(generic) => Ok(generic.properties()),
+            None => Ok(self.analysis()?.properties()),
+        }
+    }
+
+    pub(crate) fn generic_property(generic: &Generic, name: &str) -> Result<Answer> {
+        budget::attempt(|| generic.property(name)).unwrap_or_else(|_| Ok(Answer::undecided(budget::cause())))
+    }
+
+    pub(crate) fn shared_generic(&self) -> Result<Option<&Generic>> {
+        kept(&self.analyses.of_family, || self.generic()).map(Option::as_ref)
     }
 
     pub(crate) fn family(&self) -> Option<&Family> {
@@ -151,13 +277,11 @@ impl Source {
         family.map(|family| Generic::new(family).map_err(|error| self.text.locate(error))).transpose()
     }
 
-    /// The text and the overrides: all that the method depends on.
+    /// The text and the options: all that the method depends on.
     pub(crate) fn identity(&self) -> serde_json::Value {
-        let values: Vec<String> = self.overrides.values.iter().map(|(name, value)| format!("{name}={value}")).collect();
-        let digits = self
-            .overrides
-            .digits
-            .map(|precision| precision.digits().map_or("exact".into(), |digits| digits.to_string()));
+        let values: Vec<String> = self.options.values.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        let digits =
+            self.options.digits.map(|precision| precision.digits().map_or("exact".into(), |digits| digits.to_string()));
         serde_json::json!({"text": self.text.content, "set": values, "digits": digits})
     }
 
@@ -172,7 +296,8 @@ impl Source {
         self.claims.iter().filter(|claim| !uses_names(claim)).cloned().collect()
     }
 
-    pub(crate) fn method(&self) -> Result<Method> {
+    /// The method. It is an error if a parameter has no value.
+    pub fn method(&self) -> Result<Method> {
         match &self.definition {
             Definition::Written(family) => family.method().map_err(|error| self.text.locate(error)),
             Definition::Generated(method) => Ok((**method).clone()),
@@ -188,7 +313,7 @@ impl Source {
 /// # Ok::<(), kutta::Error>(())
 /// ```
 pub fn load(name_or_path: impl AsRef<Path>) -> Result<Method> {
-    Source::open(name_or_path.as_ref(), &Overrides::default())?.method()
+    Source::open(name_or_path, &ReadOptions::new())?.method()
 }
 
 impl Method {
@@ -215,6 +340,6 @@ impl Method {
     /// # Ok::<(), kutta::Error>(())
     /// ```
     pub fn from_bytes(content: &[u8]) -> Result<Self> {
-        Source::read("method", content, None)?.method()
+        Source::read("method", content, &ReadOptions::new())?.method()
     }
 }

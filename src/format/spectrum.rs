@@ -1,5 +1,8 @@
 //! Files of eigenvalues, and files with a matrix.
 
+use std::path::Path;
+
+use super::builder::Entry;
 use super::expression::{parse, parse_whole};
 use super::input::Text;
 use crate::analysis::stability::spectrum::Spectrum;
@@ -9,6 +12,41 @@ use crate::number::{Complex, Matrix, Poly, RationalFunction, Real};
 
 /// The rows of a matrix whose eigenvalues are computed.
 const LARGEST_MATRIX: usize = 2000;
+
+impl Spectrum {
+    /// From the real and the imaginary part of each eigenvalue. A float is taken as its shortest decimal.
+    ///
+    /// ```
+    /// let spectrum = kutta::Spectrum::new([(-4, 0), (-1, 1)])?;
+    /// let analysis = kutta::Analysis::with_spectrum(&kutta::load("forward-euler")?, spectrum);
+    /// assert_eq!(analysis.property("critical_step_size")?.to_f64(), Some(0.5));
+    /// # Ok::<(), kutta::Error>(())
+    /// ```
+    pub fn new<E: Into<Entry>>(eigenvalues: impl IntoIterator<Item = (E, E)>) -> Result<Self> {
+        let part = |entry: E| entry.into().value("eigenvalue");
+        let eigenvalues: Vec<_> =
+            eigenvalues.into_iter().map(|(re, im)| Ok(Complex::new(part(re)?, part(im)?))).collect::<Result<_>>()?;
+        if eigenvalues.is_empty() {
+            return Err(error!("there are no eigenvalues"));
+        }
+        Ok(Self::of_eigenvalues(eigenvalues))
+    }
+
+    /// From a text with one eigenvalue a line.
+    pub fn parse(text: &str) -> Result<Self> {
+        read_eigenvalues(&Text::new("eigenvalues", text))
+    }
+
+    /// From a file with one eigenvalue a line.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        read_eigenvalues(&Text::read(path.as_ref())?)
+    }
+
+    /// From a file with a real square matrix, one row a line.
+    pub fn open_matrix(path: impl AsRef<Path>) -> Result<Self> {
+        read_matrix(&Text::read(path.as_ref())?)
+    }
+}
 
 /// The lines that hold something other than a comment, without brackets around them.
 fn data_lines(text: &Text) -> impl Iterator<Item = &str> {
@@ -32,7 +70,7 @@ fn numbers(text: &Text, line: &str) -> Result<Vec<Real>> {
 }
 
 /// One eigenvalue a line: a real number, `-1 + 2i` (or `2j`, `2im`, `2*i`), or two columns.
-pub(crate) fn read_eigenvalues(text: &Text) -> Result<Spectrum> {
+fn read_eigenvalues(text: &Text) -> Result<Spectrum> {
     let eigenvalue = |line: &str| {
         let bare = line.trim_matches('"');
         let bare = bare
@@ -45,7 +83,7 @@ pub(crate) fn read_eigenvalues(text: &Text) -> Result<Spectrum> {
             None => match numbers(text, line)?.as_slice() {
                 [re] => Ok(Complex::real(re.clone())),
                 [re, im] => Ok(Complex::new(re.clone(), im.clone())),
-                _ => Err(error!("expected one eigenvalue on this line").help("use --matrix for a matrix")),
+                _ => Err(error!("expected one eigenvalue on this line")),
             },
         }
         .map_err(|fault| {
@@ -74,7 +112,7 @@ fn complex(head: &str) -> Result<Complex<Real>> {
 }
 
 /// A real square matrix, one row a line.
-pub(crate) fn read_matrix(text: &Text) -> Result<Spectrum> {
+fn read_matrix(text: &Text) -> Result<Spectrum> {
     let n = data_lines(text).count();
     let row = |line| match numbers(text, line)? {
         row if row.len() == n => Ok(row),

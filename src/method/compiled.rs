@@ -106,7 +106,7 @@ impl Program {
         if let Some(&slot) = slots.get(&Arc::as_ptr(&value.0)) {
             return slot;
         }
-        let mut slot = |operand| self.slot(operand, slots);
+        let mut slot = |operand| crate::limits::with_stack(|| self.slot(operand, slots));
         let step = match &*value.0 {
             Operation::Constant(value) => Operation::Constant(*value),
             Operation::Parameter(index) => Operation::Parameter(*index),

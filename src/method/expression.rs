@@ -222,7 +222,7 @@ impl<T: Scalar> Scope<T> {
     }
 
     pub(crate) fn evaluate(&self, expression: &Expression) -> Result<Term<T>> {
-        self.evaluate_node(&expression.node).map_err(|error| error.at(expression.span.clone()))
+        limits::with_stack(|| self.evaluate_node(&expression.node)).map_err(|error| error.at(expression.span.clone()))
     }
 
     pub(crate) fn constant(&self, expression: &Expression) -> Result<Number> {

@@ -198,7 +198,7 @@ impl Family {
         match self.free().next() {
             Some(Parameter { name, span, .. }) => Err(error!("the parameter `{name}` has no value")
                 .at(span.clone())
-                .help(format!("give it one with --set {name}=VALUE"))),
+                .help(format!("give it one with the setting {name}=VALUE"))),
             None => self.method_at(&[]),
         }
     }

@@ -156,7 +156,7 @@ impl Method {
     }
 
     /// Doubts about a table that can still be read.
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<String> {
         let Scheme::RungeKutta(method) = &self.scheme else { return Vec::new() };
         let off = |sums: Vec<Number>| (sums.into_iter().enumerate()).filter(|(_, sum)| !sum.overlaps(&Number::one()));
         match (&method.shu_osher, self.table.layout) {

@@ -41,7 +41,7 @@ pub struct Budget(Arc<State>);
 #[derive(Debug, Default)]
 struct State {
     deadline: Option<Instant>,
-    is_cancelled: AtomicBool,
+    is_cancelled: Arc<AtomicBool>,
     work: AtomicU64,
 }
 
@@ -88,6 +88,11 @@ impl Budget {
     /// Why a spent budget is spent.
     fn cause(&self) -> &'static str {
         if self.is_cancelled() { "the work was interrupted" } else { "the time limit was reached" }
+    }
+
+    /// A budget that is cancelled along with this one, but has no deadline.
+    pub(crate) fn without_deadline(&self) -> Self {
+        Self(Arc::new(State { is_cancelled: Arc::clone(&self.0.is_cancelled), ..State::default() }))
     }
 
     /// That of this thread.

@@ -10,6 +10,7 @@ mod complex;
 mod complex_roots;
 pub(crate) mod decimal;
 mod deviation;
+pub(crate) mod exact;
 mod first_negative;
 mod fixed;
 mod fraction;

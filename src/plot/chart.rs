@@ -51,8 +51,9 @@ pub(super) struct Map {
     pub(super) label: String,
 }
 
+/// A picture that has been computed, and can be rendered.
 #[derive(Default)]
-pub(crate) struct Chart {
+pub struct Chart {
     pub(super) title: String,
     pub(super) labels: [String; 2],
     pub(super) series: Vec<Series>,
@@ -174,14 +175,13 @@ impl Chart {
         Ok((plots, layout))
     }
 
-    pub(crate) fn svg(&self) -> Result<String> {
+    /// The picture as SVG. It is an error if there is nothing finite to draw.
+    pub fn svg(&self) -> Result<String> {
         self.scene(false).map(|(plots, layout)| kuva::render_to_svg(plots, layout))
     }
 
-    pub(crate) fn render(&self, as_png: bool) -> Result<Vec<u8>> {
-        if !as_png {
-            return self.svg().map(String::into_bytes);
-        }
+    /// The picture as PNG.
+    pub fn png(&self) -> Result<Vec<u8>> {
         let (plots, layout) = self.scene(true)?;
         kuva::render_to_raster(plots, layout, 2.0).map_err(|cause| error!("cannot draw the picture: {cause}"))
     }

@@ -5,6 +5,10 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::chart::Point;
+use crate::number::budget;
+
+/// What a sample counts as in the budget. One of a long multistep method takes milliseconds.
+const SAMPLE_WORK: u64 = 1024;
 
 /// The side of a grid square: its first corner, and whether it runs upward from there.
 type Edge = (usize, usize, bool);
@@ -20,11 +24,15 @@ impl Samples {
         let at =
             |k: usize, axis: usize| window[axis].0 + (window[axis].1 - window[axis].0) * k as f64 / cells[axis] as f64;
         let tame = |value: f64| if value.is_nan() { 1.0 } else { value.clamp(-1.0, 1.0) };
+        let sample = |i: usize, j: usize| {
+            budget::spend(SAMPLE_WORK);
+            tame(f((at(i, 0), at(j, 1))))
+        };
         Self {
             window,
             values: (0..=cells[1])
                 .into_par_iter()
-                .map(|j| (0..=cells[0]).map(|i| tame(f((at(i, 0), at(j, 1))))).collect())
+                .map(budget::shared(|j| (0..=cells[0]).map(|i| sample(i, j)).collect()))
                 .collect(),
         }
     }

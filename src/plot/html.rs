@@ -26,8 +26,8 @@ fn row(head: &str, cells: impl IntoIterator<Item = String>, style: &str) -> Stri
     )
 }
 
-/// The coefficients as a table that needs no style sheet: a Butcher tableau, or the named arrays.
-pub(crate) fn coefficients(method: &Method) -> String {
+/// The coefficients as an HTML table that needs no style sheet: a Butcher tableau, or the named arrays.
+pub fn html_table(method: &Method) -> String {
     const RULE: &str = "border-top: 1px solid";
     let text = |x: &Number| crate::format::toml_writer::entry_text(x, method.digits());
     let rows: Vec<String> = if let Scheme::RungeKutta(scheme) = &method.scheme {
@@ -56,7 +56,8 @@ pub(crate) fn coefficients(method: &Method) -> String {
     format!("<table style=\"border-collapse: collapse\">{}</table>", rows.concat())
 }
 
-pub(crate) fn page(method: &Method) -> Result<String> {
+/// One self-contained HTML page with a method's coefficients, properties and pictures.
+pub fn html_page(method: &Method) -> Result<String> {
     let analysis = Analysis::new(method);
     let lines = |text: &str| text.lines().map(escaped).collect::<Vec<_>>().join("\n");
     let property = |name: String| {
@@ -71,9 +72,8 @@ pub(crate) fn page(method: &Method) -> Result<String> {
     let properties: String = analysis.properties_in(Detail::Full).into_iter().map(property).collect::<Result<_>>()?;
     let form = match method.kind() {
         Kind::RungeKutta => {
-            let file = conversion::to_shu_osher(method, &[], false)?;
-            let equations: Vec<&str> = file.lines().map_while(|line| line.strip_prefix("# ")).collect();
-            format!("<h2>Shu–Osher form</h2>\n<pre>{}</pre>\n", lines(&equations.join("\n")))
+            let equations = conversion::stage_equations(&analysis)?.join("\n");
+            format!("<h2>Shu–Osher form</h2>\n<pre>{}</pre>\n", lines(&equations))
         }
         _ => String::new(),
     };
@@ -85,11 +85,11 @@ pub(crate) fn page(method: &Method) -> Result<String> {
         .map(|svg| format!("<figure>{svg}</figure>\n"))
         .collect();
     let (name, source) = (escaped(&method.name), escaped(method.source.as_deref().unwrap_or_default()));
-    let summary = escaped(report::title(method).rsplit("   ").next().unwrap_or_default());
+    let summary = escaped(&report::subtitle(method));
     Ok(format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head><meta charset=\"utf-8\"><title>{name}</title>\n<style>{STYLE}</style></head>\n<body>\n\
          <h1>{name}</h1>\n<p>{summary}<br>{source}</p>\n<h2>Coefficients</h2>\n<div class=\"wide\">{}</div>\n\
          <h2>Properties</h2>\n<table class=\"properties\">\n{properties}</table>\n{form}<h2>Pictures</h2>\n{pictures}</body>\n</html>\n",
-        coefficients(method)
+        html_table(method)
     ))
 }

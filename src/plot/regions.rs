@@ -95,7 +95,7 @@ fn complex_plane(title: &str, window: [Point; 2]) -> Chart {
 }
 
 /// The regions' boundaries, the first one shaded, each with the disc that its threshold guarantees.
-pub(crate) fn stability(methods: &[Method]) -> Chart {
+pub(super) fn stability(methods: &[Method]) -> Chart {
     let regions = each(methods, |analysis| {
         let property =
             if matches!(analysis.scheme(), Scheme::Multistep(_)) { "ssp_coefficient" } else { "threshold_factor" };
@@ -124,7 +124,7 @@ pub(crate) fn stability(methods: &[Method]) -> Chart {
 }
 
 /// The set `|R(z)| > |eᶻ|`, whose fingers at the origin count the order.
-pub(crate) fn order_star(methods: &[Method]) -> Chart {
+pub(super) fn order_star(methods: &[Method]) -> Chart {
     let stars = each(methods, |analysis| (amplification(analysis), analysis.order().order));
     let size = 2.0 + 1.2 * stars.iter().map(|(_, (_, order))| *order).max().unwrap_or(0) as f64;
     let window = [(-size * 4.0 / 3.0, size * 4.0 / 3.0), (-size, size)];
@@ -141,11 +141,11 @@ pub(crate) fn order_star(methods: &[Method]) -> Chart {
 }
 
 /// The curves `ρ(ζ)/σ(ζ)`, `|ζ| = 1`, of multistep methods.
-pub(crate) fn locus(methods: &[Method]) -> Result<Chart> {
+pub(super) fn locus(methods: &[Method]) -> Result<Chart> {
     let curve = |method: &Method| {
         let Scheme::Multistep(scheme) = &method.scheme else {
             return Err(error!("a boundary locus needs a multistep method, but {} is none", method.name)
-                .help("`plot stability` draws any method"));
+                .help("a stability region can be drawn for any method"));
         };
         let (rho, sigma) = (complex(&scheme.rho()), complex(&scheme.sigma()));
         Ok((0..=2000)

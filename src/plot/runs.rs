@@ -3,20 +3,15 @@
 use super::chart::{Chart, Point, Style};
 use crate::analysis::Analysis;
 use crate::error::Result;
-use crate::stepper::experiment::Experiment;
-use crate::stepper::{Setup, Stepping};
+use crate::stepper::Setup;
+use crate::stepper::experiment::{Experiment, Steps};
 
 /// A history is cut off where it passes this size, so that what came before stays visible.
 const EXPLODED: f64 = 1e3;
 
 /// The solution over space at the end time. Without a grid: over time, or in the plane for two unknowns.
-pub(crate) fn solution(
-    experiment: &Experiment,
-    title: &str,
-    setups: &[Setup],
-    steppings: &[Stepping],
-) -> Result<Chart> {
-    let problem = &experiment.problem;
+pub(super) fn solution(experiment: &Experiment, setups: &[Setup], choices: &[Steps]) -> Result<Chart> {
+    let (problem, title) = (&experiment.problem, &experiment.name);
     let (n, end) = (problem.initial().len(), problem.end_time());
     let positions = problem.positions().or_else(|| (n > 8).then(|| (1..=n).map(|i| i as f64).collect()));
     let mut chart = match (&positions, n) {
@@ -35,19 +30,19 @@ pub(crate) fn solution(
     let guide: Option<Vec<Point>> =
         if positions.is_some() { experiment.reference().map(profile) } else { exact_history() };
     guide.into_iter().for_each(|guide| chart.add(Some("reference".into()), Style::Guide(0), vec![guide]));
-    for (k, (setup, &stepping)) in
-        setups.iter().flat_map(|setup| steppings.iter().map(move |stepping| (setup, stepping))).enumerate()
+    for (k, (setup, &steps)) in
+        setups.iter().flat_map(|setup| choices.iter().map(move |steps| (setup, steps))).enumerate()
     {
         let mut history = Vec::new();
-        let run = experiment.run(setup, stepping, &mut |t, u| {
+        let run = experiment.watch(setup, experiment.stepping(steps)?, &mut |t, u| {
             history.extend(positions.is_none().then(|| trace(t, u)).filter(|(_, y)| y.abs() < EXPLODED));
             true
         })?;
         let (name, solution) = (&setup.method.name, run.solution);
-        let label = match stepping {
+        let label = match steps {
             _ if solution.failure.is_some() => format!("{name}, fails in step {}", solution.steps + 1),
-            Stepping::Constant(steps, _) => format!("{name}, {steps} steps"),
-            Stepping::Tolerance(_) => format!("{name}, {} adaptive steps", solution.steps),
+            Steps::Equal(steps) => format!("{name}, {steps} steps"),
+            Steps::Tolerance(_) => format!("{name}, {} adaptive steps", solution.steps),
         };
         let style = if (1..=60).contains(&history.len()) { Style::Marked(k) } else { Style::Line(k) };
         chart.add(
@@ -60,13 +55,13 @@ pub(crate) fn solution(
 }
 
 /// The time error against the step, with a line of the proved slope below each method.
-pub(crate) fn convergence(experiment: &Experiment, title: &str, setups: &[Setup], steps: usize) -> Result<Chart> {
-    let mut chart = Chart { is_logarithmic: true, ..Chart::new(title, "step size", "time error") };
+pub(super) fn convergence(experiment: &Experiment, setups: &[Setup], steps: usize) -> Result<Chart> {
+    let mut chart = Chart { is_logarithmic: true, ..Chart::new(&experiment.name, "step size", "time error") };
     for (k, setup) in setups.iter().enumerate() {
         let runs = experiment.refinements(setup, steps, 6)?;
         let points: Vec<Point> = runs
             .iter()
-            .filter_map(|(solution, error)| Some((solution.time / solution.steps as f64, (*error)?)))
+            .filter_map(|run| Some((experiment.problem.end_time() / run.steps as f64, run.time_error?)))
             .collect();
         let order = Analysis::new(&setup.method).order().order;
         chart.add(Some(setup.method.name.clone()), Style::Marked(k), vec![points.clone()]);
@@ -78,23 +73,18 @@ pub(crate) fn convergence(experiment: &Experiment, title: &str, setups: &[Setup]
     Ok(chart)
 }
 
-/// The time error against the evaluations of the right-hand side, one point for each stepping.
-pub(crate) fn work_precision(
-    experiment: &Experiment,
-    title: &str,
-    setups: &[Setup],
-    steppings: &[Stepping],
-) -> Result<Chart> {
-    let mut chart = Chart { is_logarithmic: true, ..Chart::new(title, "evaluations", "time error") };
+/// The time error against the evaluations of the right-hand side, one point for each choice of steps.
+pub(super) fn work_precision(experiment: &Experiment, setups: &[Setup], choices: &[Steps]) -> Result<Chart> {
+    let mut chart = Chart { is_logarithmic: true, ..Chart::new(&experiment.name, "evaluations", "time error") };
     for (k, setup) in setups.iter().enumerate() {
-        let point = |&stepping| {
-            let solution = setup.run(&*experiment.problem, stepping, &mut |_, _| true)?;
-            Ok((solution.evaluations() as f64, experiment.time_errors(&solution).map_or(f64::NAN, |errors| errors[0])))
+        let point = |&steps| {
+            let solution = setup.run(&*experiment.problem, experiment.stepping(steps)?, &mut |_, _| true)?;
+            Ok((solution.evaluations() as f64, experiment.time_error(&solution).map_or(f64::NAN, |error| error.l2)))
         };
         chart.add(
             Some(setup.method.name.clone()),
             Style::Marked(k),
-            vec![steppings.iter().map(point).collect::<Result<_>>()?],
+            vec![choices.iter().map(point).collect::<Result<_>>()?],
         );
     }
     Ok(chart)

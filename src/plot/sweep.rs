@@ -1,19 +1,15 @@
 //! A sweep as curves or as a contour map, with the best point of the grid marked.
 
-use std::sync::atomic::AtomicBool;
-
-use rayon::prelude::*;
-
 use super::chart::{Chart, Map, Style};
 use crate::error::{Result, error};
 use crate::format::report::label;
-use crate::search::job::Job;
-use crate::search::sweep::Sweep;
+use crate::number::budget;
+use crate::search::Sweep;
 
 const MOST_POINTS: u64 = 1_000_000;
 
 /// The optimum is the largest value of the first property, or the least if that measures an error.
-pub(crate) fn chart(sweep: &Sweep, title: &str, properties: &[String]) -> Result<Chart> {
+pub(super) fn chart(sweep: &Sweep, title: &str, properties: &[String]) -> Result<Chart> {
     let sizes: Vec<u64> = sweep.axes.iter().map(|axis| axis.points).collect();
     if sizes.len() > 2
         || sizes.contains(&1)
@@ -22,15 +18,13 @@ pub(crate) fn chart(sweep: &Sweep, title: &str, properties: &[String]) -> Result
     {
         return Err(error!("a picture takes one grid, or two and one property, with from 2 to {MOST_POINTS} points"));
     }
-    let unit = |unit| {
-        let mut rows: Vec<Vec<f64>> = Vec::new();
-        let value = |answer: &crate::Answer| answer.to_f64().or(answer.as_bool().map(f64::from)).unwrap_or(f64::NAN);
-        sweep.visit(unit, &AtomicBool::new(false), |_, _, answers| {
-            rows.push(answers.map_or(vec![f64::NAN; properties.len()], |answers| answers.iter().map(value).collect()));
-        });
-        rows
-    };
-    let rows: Vec<Vec<f64>> = (0..sweep.units()).into_par_iter().flat_map_iter(unit).collect();
+    let value = |answer: &crate::Answer| answer.to_f64().or(answer.as_bool().map(f64::from)).unwrap_or(f64::NAN);
+    let rows: Vec<Vec<f64>> = sweep.map_rows(|_, answers| match answers {
+        Ok(answers) => answers.iter().map(value).collect(),
+        Err(_) => vec![f64::NAN; properties.len()],
+    });
+    // Rows are missing only if the budget has run out.
+    budget::check();
     let axes: Vec<Vec<f64>> = sweep.axes.iter().map(|axis| (0..axis.points).map(|k| axis.float(k)).collect()).collect();
     let sign = if properties[0].contains("error") { -1.0 } else { 1.0 };
     let finite = || (0..rows.len()).filter(|&k| rows[k][0].is_finite());

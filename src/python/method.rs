@@ -1,74 +1,32 @@
 //! One method or family: its properties, coefficients and claims.
 
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
+use kutta::{Catalogue, Checks, Coefficient, Error, ReadOptions, ReportOptions, Result, Source};
 use pyo3::prelude::*;
-use serde_json::{Map, json};
+use serde_json::{Map, Value as Json, json};
 
-use super::detached;
-use crate::analysis::Analysis;
-use crate::analysis::generic::Generic;
-use crate::analysis::properties::Detail;
-use crate::check::files::{Outcome, check_all};
-use crate::check::{check_source, listing};
-use crate::error::Result;
-use crate::format::catalogue::CATALOGUE;
-use crate::format::input::{Text, read_bytes};
-use crate::format::method_file::{Claim, MethodFile};
-use crate::format::source::{Overrides, Source};
-use crate::format::toml_writer::entry_text;
-use crate::format::{conversion, json, report};
-use crate::method::Precision;
-use crate::plot::html;
-
-/// A source with its analysis, which keeps what it has computed.
-pub(super) struct Loaded {
-    pub(super) source: Source,
-    analysis: OnceLock<Result<Analysis>>,
-    generic: OnceLock<Result<Option<Generic>>>,
-}
-
-impl Loaded {
-    fn analysis(&self) -> Result<&Analysis> {
-        let analysis = self.analysis.get_or_init(|| Ok(Analysis::new(&self.source.method()?)));
-        analysis.as_ref().map_err(Clone::clone)
-    }
-
-    fn generic(&self) -> Result<Option<&Generic>> {
-        self.generic.get_or_init(|| self.source.generic()).as_ref().map(Option::as_ref).map_err(Clone::clone)
-    }
-
-    fn property(&self, name: &str) -> Result<crate::Answer> {
-        self.generic()?.map_or_else(|| self.analysis()?.property(name), |generic| generic.property(name))
-    }
-
-    fn names(&self, detail: Detail) -> Result<Vec<String>> {
-        self.generic()?.map_or_else(|| Ok(self.analysis()?.properties_in(detail)), |generic| Ok(generic.properties()))
-    }
-}
+use super::{detached, detached_then};
 
 #[pyclass(frozen, module = "kutta._core")]
-pub(super) struct Handle(pub(super) Arc<Loaded>);
+pub(super) struct Handle(pub(super) Arc<Source>);
 
 impl Handle {
-    fn with<T: Send + 'static>(
+    pub(super) fn with<T: Send + 'static>(
         &self,
         py: Python,
-        work: impl FnOnce(&Loaded) -> Result<T> + Send + 'static,
+        time_limit: Option<f64>,
+        work: impl FnOnce(&Source) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let loaded = Arc::clone(&self.0);
-        detached(py, move |_| work(&loaded))
+        let source = Arc::clone(&self.0);
+        detached(py, time_limit, move || work(&source))
     }
 }
 
-/// A method file whose decimals were floats, good to `digits` at most.
-fn from_floats(name: &str, content: &[u8], digits: u32) -> Result<Source> {
-    let text = Text::decode(name, content)?;
-    let mut file = MethodFile::parse(&text)?;
-    file.family.digits = Some(Precision::Inferred(file.family.precision().digits().unwrap_or(digits)));
-    file.family.assume_floats(digits);
-    Ok(Source::of_file(text, file))
+/// `None` for a function.
+fn coefficient_json(x: &Coefficient) -> Option<Json> {
+    Some(json!({"value": x.to_f64()?, "exact": x.to_exact().map(|x| x.to_string())}))
 }
 
 #[pymethods]
@@ -84,114 +42,117 @@ impl Handle {
         digits: Option<String>,
         layout: Option<String>,
     ) -> PyResult<Self> {
-        detached(py, move |_| {
-            let overrides = Overrides::parse(&settings, digits.as_deref(), layout.as_deref())?;
-            let source = match (content, float_digits) {
-                (Some(content), Some(digits)) => from_floats(&name, &content, digits)?.with(&overrides)?,
-                (Some(content), None) => Source::read(&name, &content, overrides.from)?.with(&overrides)?,
-                (None, _) => Source::open(name.as_ref(), &overrides)?,
-            };
-            let loaded = Loaded { source, analysis: OnceLock::new(), generic: OnceLock::new() };
-            if loaded.source.family().is_none_or(|family| family.free().next().is_none()) {
-                loaded.analysis()?;
+        detached(py, None, move || {
+            let mut options = ReadOptions::new();
+            for setting in &settings {
+                let (name, value) = setting.split_once('=').ok_or_else(|| Error::new("a setting is NAME=VALUE"))?;
+                options = options.set(name.trim(), value)?;
             }
-            Ok(Self(Arc::new(loaded)))
+            options = match digits.as_deref() {
+                None => options,
+                Some("exact") => options.exact(),
+                Some(digits) => options.digits(digits.parse().unwrap_or(0))?,
+            };
+            if let Some(layout) = &layout {
+                options = options.layout(layout)?;
+            }
+            if let Some(digits) = float_digits {
+                options = options.floats(digits)?.layout("toml")?;
+            }
+            let source = match content {
+                Some(content) => Source::read(&name, &content, &options)?,
+                None => Source::open(&name, &options)?,
+            };
+            if source.free_parameters().is_empty() {
+                source.analysis()?;
+            }
+            Ok(Self(Arc::new(source)))
         })
     }
 
     /// The name, the kind, and the parameters without a value.
-    fn identity(&self) -> PyResult<(String, &'static str, Vec<String>)> {
-        Ok(match self.0.source.family() {
-            Some(family) => {
-                let free = family.free().map(|parameter| parameter.name.clone()).collect();
-                (family.name.clone(), family.table.layout.kind().as_str(), free)
-            }
-            None => self.0.analysis().map(|it| (it.method.name.clone(), it.method.kind().as_str(), Vec::new()))?,
-        })
+    fn identity(&self) -> (&str, &'static str, Vec<&str>) {
+        (self.0.name(), self.0.kind().as_str(), self.0.free_parameters())
     }
 
     #[staticmethod]
     fn is_property(name: &str) -> bool {
-        Analysis::lookup(name).is_ok()
-    }
-
-    #[staticmethod]
-    fn read(path: PathBuf) -> PyResult<Vec<u8>> {
-        Ok(read_bytes(&path)?)
+        Catalogue.has_property(name)
     }
 
     fn properties(&self, py: Python) -> PyResult<Vec<String>> {
-        self.with(py, |loaded| loaded.names(Detail::Slow))
+        self.with(py, None, Source::properties)
     }
 
-    fn answer(&self, py: Python, name: String) -> PyResult<String> {
-        self.with(py, move |loaded| Ok(json::answer(&loaded.property(&name)?).to_string()))
+    fn answer(&self, py: Python, name: String, time_limit: Option<f64>) -> PyResult<String> {
+        let source = Arc::clone(&self.0);
+        detached_then(py, time_limit, move || source.property(&name), |answer| answer.to_json())
     }
 
     fn report(&self, py: Python) -> PyResult<String> {
-        self.with(py, |loaded| {
-            let title = match loaded.generic()? {
-                Some(generic) => report::family_title(generic),
-                None => report::title(&loaded.analysis()?.method),
-            };
-            let answer = |name: String| loaded.property(&name).map(|answer| (name, answer));
-            let answers: Vec<_> = loaded.names(Detail::Report)?.into_iter().map(answer).collect::<Result<_>>()?;
-            Ok(format!("{title}\n\n{}", report::table(&answers, true)))
-        })
+        self.with(py, None, |source| Ok(source.report(&ReportOptions::default())?.summary()))
     }
 
-    /// The arrays of the standard form, each entry as an answer.
+    /// The arrays of numbers in the standard form, each entry as an answer.
     fn coefficients(&self, py: Python) -> PyResult<String> {
-        self.with(py, |loaded| {
-            let method = conversion::standard_form(&loaded.analysis()?.method)?;
-            let entry = |x: &crate::number::Number| {
-                json!({"value": x.to_f64(), "exact": x.is_exact().then(|| entry_text(x, None))})
-            };
-            let arrays = method.table.arrays.iter().map(|array| {
-                let rows: Vec<Vec<_>> = array.entries.rows().iter().map(|row| row.iter().map(entry).collect()).collect();
-                (array.key.to_string(), if array.is_vector { json!(rows[0]) } else { json!(rows) })
-            });
-            Ok(json!(arrays.collect::<Map<_, _>>()).to_string())
+        self.with(py, None, |source| {
+            let mut arrays = Map::new();
+            for array in source.analysis()?.method().coefficients()? {
+                let rows: Option<Vec<Vec<Json>>> =
+                    array.rows.iter().map(|row| row.iter().map(coefficient_json).collect()).collect();
+                if let Some(rows) = rows {
+                    arrays.insert(array.key.into(), if array.is_vector { json!(rows[0]) } else { json!(rows) });
+                }
+            }
+            Ok(Json::Object(arrays).to_string())
         })
     }
 
-    fn convert(&self, py: Python, target: String, digits: Option<u32>) -> PyResult<String> {
-        self.with(py, move |loaded| conversion::convert(&loaded.source, target.parse()?, digits))
+    fn convert(&self, py: Python, form: String, digits: Option<u32>, time_limit: Option<f64>) -> PyResult<String> {
+        self.with(py, time_limit, move |source| source.convert(form.parse()?, digits))
     }
 
     fn html(&self, py: Python) -> PyResult<String> {
-        self.with(py, |loaded| Ok(html::coefficients(&loaded.analysis()?.method)))
+        self.with(py, None, |source| Ok(kutta::plot::html_table(source.analysis()?.method())))
     }
 
-    fn certify(&self, py: Python) -> PyResult<String> {
-        self.with(py, |loaded| crate::certify(&loaded.analysis()?.method))
+    fn certify(&self, py: Python, time_limit: Option<f64>) -> PyResult<String> {
+        self.with(py, time_limit, |source| kutta::certify(source.analysis()?.method()))
     }
 
-    fn check(&self, py: Python, claims: Vec<String>) -> PyResult<(String, String)> {
-        self.with(py, move |loaded| {
-            let result = check_source(&loaded.source, &Claim::parse_all(&claims)?);
-            listed(&[Outcome { path: loaded.source.text.path.clone(), result }])
-        })
+    fn check(&self, py: Python, claims: Vec<String>, time_limit: Option<f64>) -> PyResult<(String, String)> {
+        let source = Arc::clone(&self.0);
+        detached_then(py, time_limit, move || source.check(&claims), |report| listed(&report.into()))
     }
 }
 
-/// The outcomes as JSON and as text, unless a file is bad.
-fn listed(outcomes: &[Outcome]) -> Result<(String, String)> {
-    outcomes.iter().try_for_each(|outcome| outcome.result.as_ref().map(drop).map_err(Clone::clone))?;
-    Ok((listing::to_json(outcomes).to_string(), listing::text(outcomes)))
+/// As JSON and as text.
+fn listed(checks: &Checks) -> (String, String) {
+    (checks.to_json(), checks.to_string())
 }
 
 #[pyfunction]
-pub(super) fn check_paths(py: Python, paths: Vec<PathBuf>, claims: Vec<String>) -> PyResult<(String, String)> {
-    detached(py, move |_| listed(&check_all(&paths, &Overrides::default(), &Claim::parse_all(&claims)?)))
+pub(super) fn check_paths(
+    py: Python,
+    paths: Vec<PathBuf>,
+    claims: Vec<String>,
+    time_limit: Option<f64>,
+) -> PyResult<(String, String)> {
+    let check = move || {
+        let checks = kutta::check_all(&paths, &ReadOptions::new(), &claims)?;
+        let fault = checks.outcomes.iter().find_map(|outcome| outcome.result.as_ref().err()).cloned();
+        fault.map_or(Ok(checks), Err)
+    };
+    detached_then(py, time_limit, check, |checks| listed(&checks))
 }
 
 #[pyfunction]
-pub(super) fn verify(py: Python, certificate: String) -> PyResult<String> {
-    detached(py, move |_| crate::verify(&certificate))
+#[pyo3(signature = (certificate, *, time_limit = None))]
+pub(super) fn verify(py: Python, certificate: String, time_limit: Option<f64>) -> PyResult<String> {
+    detached(py, time_limit, move || kutta::verify(&certificate))
 }
 
 #[pyfunction]
 pub(super) fn catalogue() -> Vec<&'static str> {
-    CATALOGUE.iter().map(|entry| entry.name).collect()
+    Catalogue.methods()
 }

@@ -7,45 +7,69 @@ mod runs;
 mod search;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use kutta::{Budget, Error, Result};
+use pyo3::exceptions::{PyRuntimeError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
-
-use crate::limits;
 
 /// How often a waiting call looks for Ctrl-C.
 const PATIENCE: Duration = Duration::from_millis(50);
+/// How long Ctrl-C waits for the work to end. Only a step inside another library can take longer.
+const LAST_WAIT: Duration = Duration::from_millis(900);
 
-pyo3::create_exception!(kutta, KuttaError, PyValueError, "Bad input, with the message of the command line.");
+pyo3::create_exception!(kutta, KuttaError, PyValueError, "Bad input: what is wrong, where, and what to do.");
 
-impl From<crate::Error> for PyErr {
-    fn from(error: crate::Error) -> Self {
-        let text = error.to_string();
-        KuttaError::new_err(text.strip_prefix("error: ").unwrap_or(&text).trim_end().to_string())
+fn raised(error: Error) -> PyErr {
+    if error.is_out_of_budget() {
+        return PyTimeoutError::new_err(error.message().to_string());
     }
+    let text = error.to_string();
+    KuttaError::new_err(text.strip_prefix("error: ").unwrap_or(&text).trim_end().to_string())
 }
 
-/// Runs `work` on other threads, without the GIL. Ctrl-C raises its flag and returns at once; work
-/// that does not look at the flag finishes in the background.
-///
-/// Each call has its own threads, so it is safe after a fork and never waits behind abandoned work.
+/// Runs `work` on other threads, without the GIL, for at most `time_limit` seconds. Ctrl-C cancels it.
 fn detached<T: Send + 'static>(
     py: Python,
-    work: impl FnOnce(&AtomicBool) -> crate::Result<T> + Send + 'static,
+    time_limit: Option<f64>,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(limits::STACK_BYTES).build();
+    detached_then(py, time_limit, work, |result| result)
+}
+
+/// The same, and then `format`, which Ctrl-C ends but the time limit does not.
+///
+/// Each call has its own threads, so it is safe after a fork.
+fn detached_then<T, U: Send + 'static>(
+    py: Python,
+    time_limit: Option<f64>,
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+    format: impl FnOnce(T) -> U + Send + 'static,
+) -> PyResult<U> {
+    let limit = time_limit.map(Duration::try_from_secs_f64).transpose();
+    let limit = limit.map_err(|_| KuttaError::new_err("`time_limit` must be a number of seconds, and not negative"))?;
+    let budgets = [limit.map_or_else(Budget::unlimited, Budget::with_time_limit), Budget::unlimited()];
+    let [for_work, for_format] = budgets.clone();
+    let task = move || {
+        let result = for_work.run(work)?;
+        for_format.run(|| Ok(format(result)))
+    };
+    let pool = rayon::ThreadPoolBuilder::new().build();
     let pool = pool.map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}")))?;
-    let (stop, (sender, receiver)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
-    let (flag, receiver) = (Arc::clone(&stop), Mutex::new(receiver));
-    pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&flag))))));
+    let (sender, receiver) = mpsc::channel();
+    pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(task)))));
+    let receiver = Mutex::new(receiver);
+    let wait = |time| py.detach(|| receiver.lock().expect("one reader").recv_timeout(time));
     loop {
-        match py.detach(|| receiver.lock().expect("one reader").recv_timeout(PATIENCE)) {
-            Ok(Ok(result)) => return Ok(result?),
+        match wait(PATIENCE) {
+            Ok(Ok(result)) => return result.map_err(raised),
             Err(mpsc::RecvTimeoutError::Timeout) => {
-                py.check_signals().inspect_err(|_| stop.store(true, Ordering::Relaxed))?
+                if let Err(interrupt) = py.check_signals() {
+                    budgets.iter().for_each(Budget::cancel);
+                    drop(wait(LAST_WAIT));
+                    return Err(interrupt);
+                }
             }
             _ => return Err(PyRuntimeError::new_err("kutta failed internally; please report this input")),
         }
@@ -61,7 +85,7 @@ mod _core {
     #[pymodule_export]
     use super::runs::{plot, run};
     #[pymodule_export]
-    use super::search::{Search, design_multistep, design_polynomial, design_threshold};
+    use super::search::Search;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -10,107 +10,139 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::str::FromStr;
 
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
 
 use crate::error::{Result, error};
 use crate::format::input::describe;
-use crate::format::output;
+use crate::number::budget::{self, Budget};
 
 /// The version of the checkpoint format.
 const FORMAT: u32 = 1;
-/// Units for each thread between two looks at the checkpoint and the stop flag.
+/// Units for each thread between two looks at the checkpoint.
 const BATCH: u64 = 4;
 
-pub(crate) trait Job: Sync {
+pub(super) trait Job: Sync {
     /// Everything that the results depend on, so that a checkpoint cannot be resumed by another job.
     fn identity(&self) -> Json;
     fn units(&self) -> u64;
-    /// `None` if `stop` was raised before the unit was finished.
-    fn run(&self, unit: u64, stop: &AtomicBool) -> Option<Json>;
+    fn run(&self, unit: u64) -> Json;
 }
 
-/// Part `index` of `count`, from 1.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shard {
+/// One of several consecutive parts of a search, for a job array. It parses from `K/N`; the default is the whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
     index: u64,
     count: u64,
 }
 
-impl Shard {
-    pub(crate) const WHOLE: Self = Self { index: 1, count: 1 };
+impl Default for Shard {
+    fn default() -> Self {
+        Self { index: 1, count: 1 }
+    }
+}
 
-    pub(crate) fn parse(text: &str) -> Result<Self> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
-        numbers
-            .filter(|shard| (1..=shard.count).contains(&shard.index))
-            .ok_or_else(|| error!("a shard is K/N with K from 1 to N, not `{text}`"))
+impl FromStr for Shard {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let read = |(index, count): (&str, &str)| Self::new(index.parse().ok()?, count.parse().ok()?);
+        text.split_once('/').and_then(read).ok_or_else(|| error!("a shard is K/N with K from 1 to N, not `{text}`"))
+    }
+}
+
+impl Shard {
+    /// Part `index` of `count`; `None` unless the index is from 1 to the count.
+    pub fn new(index: u64, count: u64) -> Option<Self> {
+        (1..=count).contains(&index).then_some(Self { index, count })
     }
 
     /// This shard's consecutive part of `0..total`.
-    pub(crate) fn of(self, total: u64) -> Range<u64> {
+    pub(super) fn of(self, total: u64) -> Range<u64> {
         let boundary = |k: u64| (u128::from(total) * u128::from(k) / u128::from(self.count)) as u64;
         boundary(self.index - 1)..boundary(self.index)
     }
 }
 
-/// How a job is run.
-pub(crate) struct Control<'a> {
-    pub(crate) checkpoint: Option<PathBuf>,
-    pub(crate) stop: &'a AtomicBool,
-    /// Told the units done and their total.
-    pub(crate) progress: &'a (dyn Fn(u64, u64) + Sync),
+/// Does `units` in parallel and yields their results in order, up to the first that the budget does not suffice for.
+pub(super) fn in_order<T: Send>(units: Range<u64>, work: impl Fn(u64) -> T + Sync + Send) -> impl Iterator<Item = T> {
+    let work = budget::shared(move |unit| {
+        let result = work(unit);
+        // It may hold answers that are undecided only for lack of time, which no checkpoint may keep.
+        budget::check();
+        result
+    });
+    let size = BATCH * rayon::current_num_threads() as u64;
+    let batch = move |first: u64| {
+        let numbers: Vec<u64> = (first..units.end.min(first.saturating_add(size))).collect();
+        numbers.into_par_iter().with_max_len(1).map(|unit| budget::attempt(|| work(unit))).collect::<Vec<_>>()
+    };
+    (units.start..units.end).step_by(size as usize).flat_map(batch).map_while(|result| result.ok())
+}
+
+/// The results of those of `units` that the job has, as far as the budget goes.
+pub(super) fn run_units(job: &dyn Job, units: Range<u64>) -> Vec<Json> {
+    in_order(units.start..units.end.min(job.units()), |unit| job.run(unit)).collect()
+}
+
+/// Evaluates the best point of a search, which would be lost if the end of the search's budget ended this too.
+/// Only a cancellation that comes while it runs does.
+pub(super) fn wind_up<T>(evaluate: impl FnOnce() -> T) -> T {
+    let remaining = Budget::current().filter(|budget| !budget.is_cancelled()).map(|budget| budget.without_deadline());
+    budget::within(remaining.as_ref(), || {
+        let result = evaluate();
+        budget::check();
+        result
+    })
+}
+
+/// How a search or a sweep is run.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Control<'a> {
+    /// A file that records finished work, and from which the same search resumes.
+    pub checkpoint: Option<PathBuf>,
+    /// Is told the units of work that are done, and their total.
+    pub progress: Option<&'a dyn Fn(u64, u64)>,
 }
 
 impl Control<'_> {
-    pub(crate) fn is_stopped(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
-    }
-
-    /// Hands each unit's result to `consume`, until that returns false or the stop flag is raised.
-    pub(crate) fn run(&self, job: &dyn Job, mut consume: impl FnMut(Json) -> Result<bool>) -> Result<()> {
+    /// Hands each unit's result to `consume`, until that returns false or the budget runs out.
+    pub(super) fn run(&self, job: &dyn Job, mut consume: impl FnMut(Json) -> bool) -> Result<()> {
         let mut journal = self.checkpoint.as_deref().map(|path| Journal::open(path, &job.identity())).transpose()?;
         let (mut done, total) = (0, job.units());
         while let Some(result) = journal.as_mut().filter(|_| done < total).map(Journal::next).transpose()?.flatten() {
             done += 1;
-            if !consume(result)? {
+            if !consume(result) {
                 return Ok(());
             }
         }
-        while done < total && !self.is_stopped() {
-            (self.progress)(done, total);
-            let batch: Vec<u64> = (done..total.min(done + BATCH * rayon::current_num_threads() as u64)).collect();
-            let results: Vec<_> = batch.par_iter().with_max_len(1).map(|&unit| job.run(unit, self.stop)).collect();
-            for result in results.into_iter().map_while(|result| result) {
-                journal.as_mut().map(|journal| journal.append(&result)).transpose()?;
-                done += 1;
-                if !consume(result)? {
-                    return Ok(());
-                }
+        for result in in_order(done..total, |unit| job.run(unit)) {
+            if let Some(journal) = &mut journal {
+                journal.append(&result)?;
+            }
+            done += 1;
+            if let Some(progress) = self.progress {
+                progress(done, total);
+            }
+            if !consume(result) {
+                break;
             }
         }
         Ok(())
     }
 
     /// The results of all units that were run.
-    pub(crate) fn collect(&self, job: &dyn Job) -> Result<Vec<Json>> {
+    pub(super) fn collect(&self, job: &dyn Job) -> Result<Vec<Json>> {
         let mut results = Vec::new();
         self.run(job, |result| {
             results.push(result);
-            Ok(true)
+            true
         })?;
         Ok(results)
     }
-}
-
-/// The file that holds a checkpoint. It is read back and cut, which no stream allows.
-pub(crate) fn checkpoint_file(path: &Path) -> Result<PathBuf> {
-    let file = output::file_at(path).map_err(|cause| failure(path, &cause))?;
-    file.ok_or_else(|| failure(path, &io::Error::other("it is not a regular file")))
 }
 
 struct Journal {
@@ -122,12 +154,16 @@ struct Journal {
 
 impl Journal {
     fn open(path: &Path, identity: &Json) -> Result<Self> {
+        // It is read back and cut, which no stream allows.
+        if path.metadata().is_ok_and(|found| !found.is_file()) {
+            return Err(failure(path, &io::Error::other("it is not a regular file")));
+        }
         let file = OpenOptions::new()
             .read(true)
             .write(true)
             .create(true)
             .truncate(false)
-            .open(checkpoint_file(path)?)
+            .open(path)
             .map_err(|cause| failure(path, &cause))?;
         let header = json!({"kutta_checkpoint": FORMAT, "job": identity});
         let mut journal = Self { path: path.into(), reader: BufReader::new(file), length: 0 };
@@ -172,10 +208,10 @@ fn failure(path: &Path, cause: &io::Error) -> crate::Error {
 }
 
 /// The random numbers of one start. SplitMix64 is spelt out so that a seed means the same in every release.
-pub(crate) struct Random(u64);
+pub(super) struct Random(u64);
 
 impl Random {
-    pub(crate) fn new(seed: u64, start: u64) -> Self {
+    pub(super) fn new(seed: u64, start: u64) -> Self {
         Self(Self(seed).bits() ^ Self(!start).bits())
     }
 
@@ -186,47 +222,81 @@ impl Random {
     }
 
     /// Uniform in [0, 1).
-    pub(crate) fn unit(&mut self) -> f64 {
+    pub(super) fn unit(&mut self) -> f64 {
         (self.bits() >> 11) as f64 / (1u64 << 53) as f64
     }
 }
 
-/// The starts of a multistart search.
+/// The random starts of a search.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Multistart {
+    /// The seed, by default 1. It means the same in every release.
+    pub seed: u64,
+    /// Their number, unless the search is to choose it. More starts continue the same sequence.
+    pub starts: Option<u64>,
+    /// The part of them that is run.
+    pub shard: Shard,
+}
+
+impl Default for Multistart {
+    fn default() -> Self {
+        Self { seed: 1, starts: None, shard: Shard::default() }
+    }
+}
+
+impl Multistart {
+    pub(super) fn or(self, default: u64) -> Result<Starts> {
+        match self.starts.unwrap_or(default) {
+            0 => Err(error!("a search needs at least one start")),
+            count => Ok(Starts { seed: self.seed, numbers: self.shard.of(count) }),
+        }
+    }
+}
+
+/// The starts that one run of a search has to do.
 #[derive(Clone, Debug)]
-pub(crate) struct Starts {
-    pub(crate) seed: u64,
-    pub(crate) numbers: Range<u64>,
+pub(super) struct Starts {
+    pub(super) seed: u64,
+    pub(super) numbers: Range<u64>,
 }
 
 impl Starts {
-    pub(crate) fn count(&self) -> u64 {
+    pub(super) fn count(&self) -> u64 {
         self.numbers.end - self.numbers.start
     }
 
-    pub(crate) fn random(&self, unit: u64) -> Random {
+    pub(super) fn random(&self, unit: u64) -> Random {
         Random::new(self.seed, self.numbers.start + unit)
     }
 
     /// The more starts are asked for, the more of the same sequence is run, so their count is left out.
-    pub(crate) fn identity(&self) -> Json {
+    pub(super) fn identity(&self) -> Json {
         json!({"seed": self.seed, "first": self.numbers.start})
     }
 }
 
-/// A point with its score, as a unit's result.
-pub(crate) fn scored(found: Option<(f64, Vec<f64>)>) -> Json {
-    found.map_or(Json::Null, |(score, point)| json!({"score": score.min(f64::MAX), "point": point}))
+/// A point with its score.
+pub(super) struct Scored {
+    pub(super) score: f64,
+    pub(super) point: Vec<f64>,
+}
+
+impl Scored {
+    /// As a unit's result.
+    pub(super) fn to_json(found: Option<Self>) -> Json {
+        found.map_or(Json::Null, |Self { score, point }| json!({"score": score.min(f64::MAX), "point": point}))
+    }
+
+    fn read(result: &Json) -> Option<Self> {
+        let point = result["point"].as_array()?.iter().map(Json::as_f64).collect::<Option<_>>()?;
+        Some(Self { score: result["score"].as_f64()?, point })
+    }
 }
 
 /// The points among `results` from the best down; of equals, the earliest comes first.
-pub(crate) fn ranked<'a>(results: impl IntoIterator<Item = &'a Json>, size: usize) -> Vec<(f64, Vec<f64>)> {
-    let read = |result: &Json| {
-        Some((
-            result["score"].as_f64()?,
-            result["point"].as_array()?.iter().map(Json::as_f64).collect::<Option<Vec<_>>>()?,
-        ))
-    };
-    let mut points: Vec<_> = results.into_iter().filter_map(read).filter(|(_, point)| point.len() == size).collect();
-    points.sort_by(|x, y| y.0.total_cmp(&x.0));
+pub(super) fn ranked<'a>(results: impl IntoIterator<Item = &'a Json>, size: usize) -> Vec<Scored> {
+    let mut points: Vec<_> = results.into_iter().filter_map(Scored::read).filter(|x| x.point.len() == size).collect();
+    points.sort_by(|x, y| y.score.total_cmp(&x.score));
     points
 }

@@ -1,75 +1,113 @@
 //! Searching families of methods, and designing optimal ones.
 //!
-//! Floating point explores. Whatever is reported as the result is then evaluated exactly.
+//! Floating point explores. Whatever is reported as the result is then evaluated exactly. A [`Sweep`] tabulates a
+//! family, and a [`Search`] ends with one method. Under a [`Budget`](crate::Budget) both give their result so far.
 
-pub(crate) mod design;
+mod design;
 mod evaluator;
+mod finding;
 mod floats;
-pub(crate) mod job;
+mod job;
 mod nelder_mead;
-pub(crate) mod optimize;
+mod optimize;
 mod prove;
-pub(crate) mod recognise;
-pub(crate) mod sweep;
+mod recognise;
+mod sweep;
 
+use std::ops::Range;
+
+pub use design::polynomial::Region;
+pub use design::{Design, Goal};
+pub use finding::{Bound, Finding};
+use job::Job;
+pub use job::{Control, Multistart, Shard};
+use optimize::Optimization;
+pub use optimize::{Objective, OptimizeOptions};
 use serde_json::Value as Json;
+pub use sweep::{Grid, Row, Sweep, SweepOptions, TableFormat};
 
-use crate::analysis::{Analysis, Answer};
-use crate::error::Result;
-use crate::format::method_file::Claim;
-use crate::format::{json, report, toml_writer};
-use crate::method::Method;
-use crate::number::{Real, decimal, rational};
+use crate::error::{Result, error};
+use crate::format::source::Source;
+use crate::number::Real;
 
-/// The method that a search ends with.
-pub(crate) struct Finding {
-    pub(crate) method: Method,
-    pub(crate) answers: Vec<(String, Answer)>,
-    /// Further fields of the JSON object.
-    pub(crate) fields: Vec<(&'static str, Json)>,
-    /// Sentences for the report, and for the head of the file.
-    pub(crate) notes: Vec<String>,
+/// An optimisation or a design that is ready to run.
+///
+/// ```
+/// use kutta::search::{Control, Objective, OptimizeOptions, Search};
+///
+/// let family = kutta::Source::open("gerisch-weiner", &kutta::ReadOptions::new())?;
+/// let mut options = OptimizeOptions::new(Objective::Maximize("ssp_coefficient".into()));
+/// options.multistart.starts = Some(4);
+/// let best = Search::optimize(&family, &options)?.run(&Control::default())?;
+/// assert_eq!(best.answer("ssp_coefficient").and_then(|answer| answer.to_f64()), Some(2.0));
+/// # Ok::<(), kutta::Error>(())
+/// ```
+///
+/// Its work comes in numbered units, each of which depends only on its number. So another process can do some of
+/// them with [`Search::run_units`], and [`Search::finish`] gives what [`Search::run`] would.
+pub struct Search(Task);
+
+enum Task {
+    Optimization(Box<Optimization>),
+    Multistart(design::runge_kutta::SspSearch),
+    /// A design that has no units of work.
+    Direct(Design),
 }
 
-impl Finding {
-    fn of(method: Method, properties: &[&str]) -> Result<Self> {
-        let analysis = Analysis::new(&method);
-        let mut answers: Vec<(String, Answer)> = Vec::new();
-        for name in properties {
-            if answers.iter().all(|(known, _)| known != name) {
-                answers.push((name.to_string(), analysis.property(name)?));
-            }
+impl Search {
+    /// The search for the best member of a family. It varies every parameter that has a range and was not set.
+    pub fn optimize(family: &Source, options: &OptimizeOptions) -> Result<Self> {
+        Ok(Self(Task::Optimization(Box::new(Optimization::new(family, options)?))))
+    }
+
+    /// The search for an optimal method.
+    pub fn design(design: &Design) -> Result<Self> {
+        design.check()?;
+        Ok(Self(match design.goal {
+            Goal::SspRungeKutta => Task::Multistart(design::runge_kutta::SspSearch::new(design)?),
+            _ => Task::Direct(design.clone()),
+        }))
+    }
+
+    fn job(&self) -> Option<&dyn Job> {
+        match &self.0 {
+            Task::Optimization(job) => Some(&**job),
+            Task::Multistart(job) => Some(job),
+            Task::Direct(_) => None,
         }
-        Ok(Self { method, answers, fields: Vec::new(), notes: Vec::new() })
     }
 
-    pub(crate) fn to_json(&self) -> Json {
-        let mut object = json::analysis(&self.method.name, self.method.kind(), &self.answers);
-        self.fields.iter().for_each(|(key, value)| object[key] = value.clone());
-        object["notes"] = self.notes.clone().into();
-        object["method"] = self.to_toml().into();
-        object
+    /// Does the search. If the budget runs out, the best of the finished starts is still evaluated exactly.
+    pub fn run(&self, control: &Control) -> Result<Finding> {
+        let results = self.job().map_or(Ok(Vec::new()), |job| control.collect(job))?;
+        self.conclude(&results)
     }
 
-    pub(crate) fn to_text(&self) -> String {
-        let notes: String = self.notes.iter().map(|note| format!("{note}\n")).collect();
-        format!("{}\n\n{}\n{notes}", report::title(&self.method), report::table(&self.answers, true))
+    /// The number of units of work.
+    pub fn units(&self) -> u64 {
+        self.job().map_or(0, Job::units)
     }
 
-    /// A method file that claims the answers.
-    pub(crate) fn to_toml(&self) -> String {
-        let claim = |(name, answer): &(String, Answer)| {
-            let exact = answer.exact().filter(|exact| exact.len() <= 24);
-            let text = match (answer.as_bool(), answer.to_rational(), answer.to_f64()) {
-                (Some(value), _, _) => value.to_string(),
-                _ if exact.is_some() => exact?,
-                (_, Some(count), _) if count.is_integer() => count.to_string(),
-                (_, _, Some(value)) if value.is_finite() => decimal::padded(&rational::from_f64(value), 8),
-                _ => return None,
-            };
-            Analysis::lookup(name).is_ok().then(|| Claim { property: name.clone(), text, span: None })
-        };
-        toml_writer::write(&self.method, &self.notes, &self.answers.iter().filter_map(claim).collect::<Vec<_>>())
+    /// The results of these units, in a form that only [`Search::finish`] reads. There are fewer if the budget runs out.
+    pub fn run_units(&self, units: Range<u64>) -> Vec<String> {
+        self.job().map_or_else(Vec::new, |job| job::run_units(job, units).iter().map(Json::to_string).collect())
+    }
+
+    /// The outcome, from the results of the units from the first on.
+    pub fn finish(&self, results: &[String]) -> Result<Finding> {
+        let read = |result: &String| serde_json::from_str(result).map_err(|_| error!("this is no result of a search"));
+        self.conclude(&results.iter().map(read).collect::<Result<Vec<Json>>>()?)
+    }
+
+    fn conclude(&self, results: &[Json]) -> Result<Finding> {
+        if results.is_empty() && self.units() > 0 {
+            crate::number::budget::check();
+        }
+        match &self.0 {
+            Task::Optimization(job) => job.finish(results),
+            Task::Multistart(job) => job::wind_up(|| job.finish(results)),
+            Task::Direct(design) => design.solve(),
+        }
     }
 }
 

@@ -4,52 +4,48 @@
 //! conditions are rational in the parameters, so the box is taken once for each choice of signs of
 //! the divisors. They are then polynomials, which interval arithmetic can bound right up to a pole.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use super::Finding;
+use super::finding::{Bound, Finding};
 use crate::analysis::answer::Value;
 use crate::analysis::generic::Generic;
 use crate::check::claim::Extended;
 use crate::error::{Result, error};
-use crate::format::json;
 use crate::method::{Family, Scheme};
 use crate::number::rational::{power_of_ten, to_f64};
-use crate::number::{Interval, Multivariate, Rational, Real, Ring, Symbolic, decimal};
+use crate::number::{Interval, Multivariate, Rational, Real, Ring, Symbolic, budget, decimal};
 
 /// The search stops once the gap is below `10^-FINEST` of the value.
 const FINEST: i64 = 7;
 const MOST_DIVISORS: usize = 12;
 
-pub(super) struct Bound {
+/// A bound, and how it was proved.
+pub(super) struct Proof {
     value: Extended,
     argument: String,
 }
 
-pub(super) fn upper_bound(
-    family: &Family,
-    ranges: &[(Real, Real)],
-    best: &Extended,
-    mut budget: u64,
-    stop: &AtomicBool,
-) -> Result<Bound> {
+/// The best bound that is proved before `boxes` have been split or the budget runs out.
+pub(super) fn upper_bound(family: &Family, ranges: &[(Real, Real)], best: &Extended, boxes: u64) -> Result<Proof> {
+    let mut bound =
+        Proof { value: Extended::Infinite, argument: "no finite bound was proved within the budget".into() };
+    budget::attempt(|| tighten(&mut bound, family, ranges, best, boxes)).unwrap_or(Ok(()))?;
+    Ok(bound)
+}
+
+/// `bound` is valid after every step.
+fn tighten(bound: &mut Proof, family: &Family, ranges: &[(Real, Real)], best: &Extended, mut boxes: u64) -> Result<()> {
     let generic = Generic::new(family)?;
     let polynomials = Generic::monotonicity_polynomials(&generic.scheme)
         .ok_or_else(|| error!("this kind of method has no SSP coefficient"))?;
-    let mut bound =
-        Bound { value: Extended::Infinite, argument: "no finite bound was proved within the budget".into() };
-    let threshold = generic.property("threshold_factor")?;
-    if let Value::Number(x) = &threshold.value {
-        bound = Bound {
-            value: Extended::Finite(x.upper()),
-            argument: "by the threshold factor, which all members share".into(),
-        };
-    } else if let Value::Between(_, Some(upper)) = threshold.value {
-        bound = Bound {
-            value: Extended::Finite(upper.into()),
-            argument: "by the threshold factor, which all members share".into(),
-        };
+    let threshold_factor = match generic.property("threshold_factor")?.value {
+        Value::Number(x) => Some(x.upper()),
+        Value::Between(_, upper) => upper.map(Real::from),
+        _ => None,
+    };
+    if let Some(upper) = threshold_factor {
+        let argument = "by the threshold factor, which all members share".into();
+        *bound = Proof { value: Extended::Finite(upper), argument };
     }
-    let Extended::Finite(best) = best else { return Ok(bound) };
+    let Extended::Finite(best) = best else { return Ok(()) };
     let (best, enclose) = (best.bounds(64).1, |x: &Real| Interval::enclosing(&x.enclosure(64)));
     let whole: Vec<Interval> =
         ranges.iter().map(|(lo, hi)| Interval { lo: enclose(lo).lo, hi: enclose(hi).hi }).collect();
@@ -61,15 +57,15 @@ pub(super) fn upper_bound(
         }
         let r = Symbolic::from(Multivariate::Constant(level.clone().into()));
         let conditions: Vec<Symbolic> = polynomials.iter().map(|(_, p)| p.at(&r)).collect();
-        if !is_excluded(&conditions, &whole, &mut budget, stop) {
+        if !is_excluded(&conditions, &whole, &mut boxes) {
             break;
         }
-        bound = Bound {
+        *bound = Proof {
             value: Extended::Finite(level.clone().into()),
             argument: format!("by interval branch and bound{}", caveat(&generic, &level)),
         };
     }
-    Ok(bound)
+    Ok(())
 }
 
 /// The conditions speak of the tableau as written, and a member that can be reduced may do better. An
@@ -115,7 +111,7 @@ impl Enclosure {
 }
 
 /// Whether at every point of the box some condition is negative or some divisor zero.
-fn is_excluded(conditions: &[Symbolic], whole: &[Interval], budget: &mut u64, stop: &AtomicBool) -> bool {
+fn is_excluded(conditions: &[Symbolic], whole: &[Interval], boxes: &mut u64) -> bool {
     let mut divisors: Vec<&Multivariate> = Vec::new();
     for divisor in conditions.iter().flat_map(|condition| &condition.divisors) {
         divisors.extend(Some(divisor).filter(|divisor| !divisors.contains(divisor)));
@@ -153,10 +149,11 @@ fn is_excluded(conditions: &[Symbolic], whole: &[Interval], budget: &mut u64, st
         }
         let share = |k: usize| cell[k].width() / whole[k].width().max(1e-6);
         let widest = (0..cell.len()).max_by(|&i, &j| share(i).total_cmp(&share(j))).expect("a parameter");
-        if *budget == 0 || share(widest) < 1e-13 || stop.load(Ordering::Relaxed) {
+        if *boxes == 0 || share(widest) < 1e-13 {
             return false;
         }
-        *budget -= 1;
+        *boxes -= 1;
+        budget::check();
         let (Interval { lo, hi }, middle) = (cell[widest], cell[widest].middle());
         for half in [Interval { lo, hi: middle }, Interval { lo: middle, hi }] {
             let mut part = cell.clone();
@@ -167,7 +164,7 @@ fn is_excluded(conditions: &[Symbolic], whole: &[Interval], budget: &mut u64, st
     true
 }
 
-impl Bound {
+impl Proof {
     pub(super) fn record(&self, best: &Extended, finding: &mut Finding) {
         let (bound, gap) = match (&self.value, best) {
             (Extended::Finite(bound), Extended::Finite(best)) => (Some(bound.bounds(64).1), (bound - best).to_f64()),
@@ -175,8 +172,8 @@ impl Bound {
         };
         let as_float =
             bound.clone().and_then(|bound| crate::Answer::from(Value::Between(bound.clone(), Some(bound))).bounds());
-        finding.fields.push(("upper_bound", json::number(as_float.map_or(f64::INFINITY, |(_, upper)| upper))));
-        finding.fields.extend([("gap", json::number(gap)), ("proved_optimal", (*best == self.value).into())]);
+        let upper = as_float.map_or(f64::INFINITY, |(_, upper)| upper);
+        finding.bound = Some(Bound { upper, gap, is_attained: Some(*best == self.value) });
         let shown = bound.as_ref().map_or("inf".into(), |bound| crate::number::decimal::above(bound, 9));
         finding.notes.push(match bound {
             _ if *best == self.value => format!("Proved optimal: no member has more than {shown}, {}.", self.argument),

@@ -4,12 +4,12 @@ use crate::number::rational::{from_f64, simplest_between};
 use crate::number::{Poly, Real, Ring};
 
 /// The simplest fraction within `tolerance` of `x`.
-pub(crate) fn fraction(x: f64, tolerance: f64) -> Real {
+pub(super) fn fraction(x: f64, tolerance: f64) -> Real {
     simplest_between(&(from_f64(x) - from_f64(tolerance)), &(from_f64(x) + from_f64(tolerance))).into()
 }
 
 /// A number of degree at most 3 within `tolerance` of `x`, whose polynomial is too small for that to be chance.
-pub(crate) fn algebraic(x: f64, tolerance: f64) -> Option<Real> {
+pub(super) fn algebraic(x: f64, tolerance: f64) -> Option<Real> {
     (1..=3).find_map(|degree: u32| {
         // About heightⁿ⁺¹ polynomials have a root in a unit interval.
         let height =

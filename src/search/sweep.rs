@@ -2,26 +2,117 @@
 
 use std::fmt::Write;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::str::FromStr;
 
 use serde_json::{Map, Value as Json, json};
 
 use super::evaluator::{Evaluator, Scratch};
-use super::job::{Job, Shard};
+use super::job::{Control, Job, Shard, in_order};
 use crate::analysis::answer::Value;
 use crate::analysis::{Answer, Status};
-use crate::error::{Result, error};
-use crate::format::expression::parse_whole;
+use crate::error::{Error, Result, error};
+use crate::format::builder::Entry;
 use crate::format::source::Source;
 use crate::format::{json, markup};
-use crate::number::{Field, Interval, Real, Ring};
+use crate::method::Family;
+use crate::number::{Field, Interval, Real, Ring, budget};
 
 /// Points in a unit of work, in floating point and in exact arithmetic.
 const COMPILED_UNIT: u64 = 2048;
 const EXACT_UNIT: u64 = 16;
 const MOST_POINTS: u64 = 1 << 40;
+/// What one point in floating point counts as in the budget: about a microsecond.
+const POINT_WORK: u64 = 256;
 
-/// `points` equally spaced values from `from` to `to`.
+/// Equally spaced values of a parameter. It parses from `NAME=FROM:TO:POINTS`, or `NAME=POINTS`.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    name: String,
+    ends: Option<[Entry; 2]>,
+    points: u64,
+    /// As a user wrote it or would write it, for messages and checkpoints.
+    text: String,
+}
+
+impl Grid {
+    /// `points` values from `from` to `to`, both included.
+    pub fn new(name: &str, from: impl Into<Entry>, to: impl Into<Entry>, points: u64) -> Self {
+        let (from, to) = (from.into(), to.into());
+        let text = format!("{name}={}:{}:{points}", from.text, to.text);
+        Self { name: name.into(), ends: Some([from, to]), points, text }
+    }
+
+    /// `points` values over the parameter's own range.
+    pub fn over_range(name: &str, points: u64) -> Self {
+        Self { name: name.into(), ends: None, points, text: format!("{name}={points}") }
+    }
+}
+
+fn usage(text: &str) -> Error {
+    error!("a grid is NAME=FROM:TO:POINTS with at least one point, not `{text}`")
+}
+
+impl FromStr for Grid {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, rest) = text.split_once('=').ok_or_else(|| usage(text))?;
+        let (ends, points) = match rest.split(':').collect::<Vec<_>>()[..] {
+            [from, to, points] => (Some([from.into(), to.into()]), points),
+            [points] => (None, points),
+            _ => return Err(usage(text)),
+        };
+        let points = points.trim().parse().map_err(|_| usage(text))?;
+        Ok(Self { name: name.trim().into(), ends, points, text: text.into() })
+    }
+}
+
+/// The text in which a [`Sweep`] writes its table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableFormat {
+    /// One line for each point.
+    #[default]
+    Csv,
+    /// One object, with a list of points.
+    Json,
+}
+
+/// The options of a [`Sweep`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SweepOptions {
+    /// One for each parameter that has no value. The last runs fastest.
+    pub grids: Vec<Grid>,
+    /// The names of the properties.
+    pub properties: Vec<String>,
+    /// Decides every point in exact arithmetic, and not in floating point where that serves.
+    pub exact: bool,
+    /// The part of the points that is done.
+    pub shard: Shard,
+    /// For [`Sweep::write`] and [`Sweep::run_units`].
+    pub format: TableFormat,
+}
+
+impl SweepOptions {
+    /// All points, in floating point.
+    pub fn new(grids: Vec<Grid>, properties: &[impl AsRef<str>]) -> Self {
+        let properties = properties.iter().map(|name| name.as_ref().into()).collect();
+        Self { grids, properties, exact: false, shard: Shard::default(), format: TableFormat::Csv }
+    }
+}
+
+/// One point of a [`Sweep`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Row {
+    /// The value on each grid.
+    pub point: Vec<f64>,
+    /// One answer for each property, or why the family has no member here.
+    pub answers: Result<Vec<Answer>>,
+}
+
+/// A grid with its ends evaluated.
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
     pub(crate) name: String,
@@ -33,19 +124,14 @@ pub(crate) struct Axis {
 }
 
 impl Axis {
-    /// Reads `NAME=FROM:TO:POINTS`, or `NAME=POINTS` for the parameter's own range.
-    fn parse(text: &str, family: &crate::method::Family) -> Result<Self> {
-        let usage = || error!("a grid is NAME=FROM:TO:POINTS with at least one point, not `{text}`");
-        let (name, rest) = text.split_once('=').ok_or_else(usage)?;
-        let parameter = &family.parameters[family.position(name.trim())?];
-        let number =
-            |text: &str| parse_whole(text).and_then(|e| e.constant()).map_err(|error| error.within("--grid", text));
-        let ((from, to), points) = match rest.split(':').collect::<Vec<_>>()[..] {
-            [from, to, points] => ((number(from)?, number(to)?), points),
-            [points] => (parameter.range.clone().ok_or_else(usage)?, points),
-            _ => return Err(usage()),
+    fn of(grid: &Grid, family: &Family) -> Result<Self> {
+        let (points, text) = (grid.points, &grid.text);
+        let parameter = &family.parameters[family.position(&grid.name)?];
+        let (from, to) = match &grid.ends {
+            _ if points == 0 => return Err(usage(text)),
+            Some([from, to]) => (from.value("grid")?, to.value("grid")?),
+            None => parameter.range.clone().ok_or_else(|| usage(text))?,
         };
-        let points: u64 = points.trim().parse().ok().filter(|&points| points > 0).ok_or_else(usage)?;
         let denominator = |x: &Real| {
             x.as_rational()
                 .filter(|_| x.height() < 64)
@@ -74,7 +160,18 @@ impl Axis {
     }
 }
 
-pub(crate) struct Sweep {
+/// Properties of a family over a grid of parameters.
+///
+/// ```
+/// use kutta::search::{Grid, Sweep, SweepOptions};
+///
+/// let family = kutta::Source::open("two-step", &kutta::ReadOptions::new())?;
+/// let options = SweepOptions::new(vec![Grid::new("eta", 0, 1, 3)], &["starting_threshold"]);
+/// let middle = Sweep::new(&family, &options)?.rows().remove(1);
+/// assert_eq!((middle.point[0], middle.answers?[0].to_f64()), (0.5, Some(2.0)));
+/// # Ok::<(), kutta::Error>(())
+/// ```
+pub struct Sweep {
     evaluator: Evaluator,
     pub(crate) axes: Vec<Axis>,
     /// For each free parameter, its axis.
@@ -86,16 +183,11 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub(crate) fn new(
-        source: &Source,
-        grids: &[String],
-        show: Vec<String>,
-        is_exact: bool,
-        as_json: bool,
-        shard: Shard,
-    ) -> Result<Self> {
+    /// Prepares to tabulate a family.
+    pub fn new(source: &Source, options: &SweepOptions) -> Result<Self> {
+        let (is_exact, as_json) = (options.exact, options.format == TableFormat::Json);
         let mut family = source.require_family()?.clone();
-        let axes: Vec<Axis> = grids.iter().map(|grid| Axis::parse(grid, &family)).collect::<Result<_>>()?;
+        let axes: Vec<Axis> = options.grids.iter().map(|grid| Axis::of(grid, &family)).collect::<Result<_>>()?;
         for (k, axis) in axes.iter().enumerate() {
             if axes[..k].iter().any(|earlier| earlier.name == axis.name) {
                 return Err(error!("the parameter `{}` has two grids", axis.name));
@@ -104,7 +196,7 @@ impl Sweep {
             family.parameters[position].value = None;
         }
         let axis_of = |name: &str| {
-            let help = || format!("add --grid {name}=FROM:TO:POINTS or --set {name}=VALUE");
+            let help = || format!("add the grid {name}=FROM:TO:POINTS or the setting {name}=VALUE");
             axes.iter()
                 .position(|axis| axis.name == name)
                 .ok_or_else(|| error!("the parameter `{name}` has neither a grid nor a value").help(help()))
@@ -113,7 +205,9 @@ impl Sweep {
         let total = axes
             .iter()
             .try_fold(1u64, |total, axis| total.checked_mul(axis.points).filter(|&total| total <= MOST_POINTS));
-        let rows = shard.of(total.ok_or_else(|| error!("the grid has more than {MOST_POINTS} points"))?);
+        let rows = options.shard.of(total.ok_or_else(|| error!("the grid has more than {MOST_POINTS} points"))?);
+        let grids: Vec<&str> = options.grids.iter().map(|grid| grid.text.as_str()).collect();
+        let show = options.properties.clone();
         let identity = json!({"sweep": source.identity(), "grid": grids, "show": show, "exact": is_exact, "json": as_json, "rows": [rows.start, rows.end]});
         let evaluator = Evaluator::new(family, show, is_exact).map_err(|error| source.text.locate_if_placed(error))?;
         let centre: Vec<f64> = order.iter().map(|&axis| axes[axis].float(axes[axis].points / 2)).collect();
@@ -126,7 +220,7 @@ impl Sweep {
     }
 
     /// What comes before the rows.
-    pub(crate) fn header(&self) -> String {
+    fn header(&self) -> String {
         let names = self.axes.iter().map(|axis| axis.name.as_str());
         if !self.as_json {
             let columns: Vec<&str> =
@@ -138,7 +232,7 @@ impl Sweep {
         format!("{}\n", head.trim_end_matches("]}"))
     }
 
-    pub(crate) fn footer(&self) -> &'static str {
+    fn footer(&self) -> &'static str {
         if self.as_json { "\n]}\n" } else { "" }
     }
 
@@ -185,17 +279,12 @@ impl Sweep {
         }
     }
 
-    /// Hands each row of a unit to `visit`, with its grid indices; `None` if it was stopped.
-    pub(crate) fn visit(
-        &self,
-        unit: u64,
-        stop: &AtomicBool,
-        mut visit: impl FnMut(u64, &[u64], Result<&[Answer]>),
-    ) -> Option<()> {
+    /// Hands each row of a unit to `visit`, with its number and its grid indices.
+    fn visit(&self, unit: u64, mut visit: impl FnMut(u64, &[u64], Result<&[Answer]>)) {
         let first = self.rows.start + unit * self.unit_size();
         let (mut scratch, mut indices, mut point) = (Scratch::default(), vec![0; self.axes.len()], Vec::new());
         for row in first..self.rows.end.min(first + self.unit_size()) {
-            (!stop.load(Ordering::Relaxed)).then_some(())?;
+            budget::spend(POINT_WORK);
             self.indices(row, &mut indices);
             point.clear();
             point.extend(self.order.iter().map(|&axis| self.axes[axis].enclosure(indices[axis])));
@@ -203,7 +292,67 @@ impl Sweep {
             let outcome = self.evaluator.evaluate(&point, exact, &mut scratch);
             visit(row, &indices, outcome.map(|()| &scratch.answers[..]));
         }
-        Some(())
+    }
+
+    /// What `keep` makes of each row's grid indices and answers, as far as the budget goes.
+    pub(crate) fn map_rows<T: Send>(&self, keep: impl Fn(&[u64], Result<&[Answer]>) -> T + Sync) -> Vec<T> {
+        let unit = |unit| {
+            let mut kept = Vec::new();
+            self.visit(unit, |_, indices, answers| kept.push(keep(indices, answers)));
+            kept
+        };
+        in_order(0..self.units(), unit).flatten().collect()
+    }
+
+    /// The points with their answers. If the budget runs out, the last ones are missing.
+    pub fn rows(&self) -> Vec<Row> {
+        self.map_rows(|indices, answers| Row {
+            point: self.axes.iter().zip(indices).map(|(axis, &k)| axis.float(k)).collect(),
+            answers: answers.map(<[Answer]>::to_vec),
+        })
+    }
+
+    /// Hands the table to `sink` piece by piece, until that returns false. If the budget runs out, the table is
+    /// well formed but ends early.
+    pub fn write(&self, control: &Control, mut sink: impl FnMut(&str) -> bool) -> Result<()> {
+        let mut is_open = sink(&self.header());
+        control.run(self, |rows| {
+            is_open = is_open && sink(rows.as_str().unwrap_or_default());
+            is_open
+        })?;
+        if is_open {
+            sink(self.footer());
+        }
+        Ok(())
+    }
+
+    /// The number of units of work, as in a [`Search`](super::Search).
+    pub fn units(&self) -> u64 {
+        (self.rows.end - self.rows.start).div_ceil(self.unit_size())
+    }
+
+    /// The pieces of the table that these units make. There are fewer if the budget runs out.
+    pub fn run_units(&self, units: Range<u64>) -> Vec<String> {
+        in_order(units.start..units.end.min(self.units()), |unit| self.text(unit)).collect()
+    }
+
+    /// The table, from the pieces of the units from the first on.
+    pub fn finish(&self, pieces: &[String]) -> String {
+        self.header() + &pieces.concat() + self.footer()
+    }
+
+    fn text(&self, unit: u64) -> String {
+        let mut text = String::new();
+        self.visit(unit, |row, indices, answers| {
+            let written = if self.as_json {
+                let separator = if row == self.rows.start { "" } else { ",\n" };
+                write!(text, "{separator}{}", self.to_json(indices, answers))
+            } else {
+                self.write_csv(&mut text, indices, answers.ok())
+            };
+            written.expect("a string takes all");
+        });
+        text
     }
 }
 
@@ -214,23 +363,10 @@ impl Job for Sweep {
     }
 
     fn units(&self) -> u64 {
-        (self.rows.end - self.rows.start).div_ceil(self.unit_size())
+        Sweep::units(self)
     }
 
-    fn run(&self, unit: u64, stop: &AtomicBool) -> Option<Json> {
-        let mut text = String::new();
-        self.visit(unit, stop, |row, indices, answers| {
-            let written = match self.as_json {
-                true => write!(
-                    text,
-                    "{}{}",
-                    if row == self.rows.start { "" } else { ",\n" },
-                    self.to_json(indices, answers)
-                ),
-                false => self.write_csv(&mut text, indices, answers.ok()),
-            };
-            written.expect("a string takes all");
-        })?;
-        Some(text.into())
+    fn run(&self, unit: u64) -> Json {
+        self.text(unit).into()
     }
 }

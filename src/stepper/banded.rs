@@ -63,6 +63,7 @@ impl Banded {
         self.pivots.clear();
         for k in 0..self.n {
             let (below, width) = (k..self.near(k).end, (self.n - k).min(2 * self.band + 1));
+            crate::number::budget::spend((below.len() * width) as u64);
             let pivot =
                 below.clone().fold(k, |best, i| if self.get(i, k).abs() > self.get(best, k).abs() { i } else { best });
             self.pivots.push(pivot);

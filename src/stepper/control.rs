@@ -61,7 +61,7 @@ pub(super) struct Adaptive {
     pub(super) method: Box<dyn Controlled>,
     pub(super) tolerance: f64,
     /// The attempts that are left.
-    pub(super) budget: u64,
+    pub(super) attempts: u64,
 }
 
 impl Adaptive {
@@ -75,7 +75,7 @@ impl Adaptive {
     ) -> Step {
         let (mut h, mut trial) = ((end - t) * 1e-3, u.to_vec());
         while t < end {
-            self.budget = self.budget.checked_sub(1).filter(|_| t + h > t).ok_or(Failure::StepTooSmall)?;
+            self.attempts = self.attempts.checked_sub(1).filter(|_| t + h > t).ok_or(Failure::StepTooSmall)?;
             let next = if t + 1.01 * h >= end { end } else { t + h };
             trial.copy_from_slice(u);
             let room = match self.method.attempt(system, t, next - t, &mut trial, Some(self.tolerance)) {

@@ -56,6 +56,16 @@ impl Solution {
         &self.values
     }
 
+    /// The time that was reached.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The number of steps that were taken, without rejected ones.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
     /// How often the right-hand side, or one term of it, was evaluated.
     pub fn evaluations(&self) -> u64 {
         self.work.evaluations
@@ -116,14 +126,14 @@ impl Setup {
             (time, steps, is_wanted) = (t, steps + 1, observe(t, u));
             is_wanted.then_some(()).ok_or(Failure::StepTooSmall)
         };
-        let budget = (ADAPTIVE_WORK / u.len() as u64).clamp(2000, MOST_ATTEMPTS);
+        let attempts = (ADAPTIVE_WORK / u.len() as u64).clamp(2000, MOST_ATTEMPTS);
         let outcome = match stepping {
             Stepping::Constant(count, end) => (0..count).try_for_each(|n| {
                 let at = |n: usize| end * n as f64 / count as f64;
                 method.attempt(&mut system, at(n), end / count as f64, &mut u, None).and_then(|_| accept(at(n + 1), &u))
             }),
             Stepping::Tolerance(tolerance) => {
-                Adaptive { method, tolerance, budget }.run(&mut system, (0.0, problem.end_time()), &mut u, accept)
+                Adaptive { method, tolerance, attempts }.run(&mut system, (0.0, problem.end_time()), &mut u, accept)
             }
         };
         Ok(Solution { values: u, time, steps, work: system.work, failure: outcome.err().filter(|_| is_wanted) })
@@ -203,15 +213,15 @@ impl Stepper for Accurate {
             return Ok(());
         }
         let n = u.len();
-        let attempt = |name: &str, budget: u64| {
+        let attempt = |name: &str, attempts: u64| {
             let method = Box::new(estimating(&catalogue::method(name), n, true).expect("one-step"));
             let (mut values, mut apart) =
                 (u.to_vec(), System { problem: system.problem, focus: None, work: Work::default() });
-            let mut adaptive = Adaptive { method, tolerance: if n > 2000 { 1e-9 } else { 1e-13 }, budget };
+            let mut adaptive = Adaptive { method, tolerance: if n > 2000 { 1e-9 } else { 1e-13 }, attempts };
             adaptive.run(&mut apart, (t, t + h), &mut values, |_, _| Ok(())).map(|()| values)
         };
-        let budget = (REFERENCE_WORK / n as u64).min(200_000);
-        let values = attempt("dp5", budget).or_else(|_| attempt("radauiia3", budget / 20))?;
+        let attempts = (REFERENCE_WORK / n as u64).min(200_000);
+        let values = attempt("dp5", attempts).or_else(|_| attempt("radauiia3", attempts / 20))?;
         u.copy_from_slice(&values);
         Ok(())
     }

@@ -3,62 +3,177 @@
 use std::collections::VecDeque;
 use std::sync::OnceLock;
 
-use serde_json::{Value as Json, json};
-
 use super::driver::{Setup, Solution, Stepping, reference};
 use super::problem::Problem;
+use super::problems::{self, ProblemOptions};
+use super::report::{Convergence, Extremes, LargestSteps, Norms, Refinement, RunReport};
 use super::system::largest;
 use crate::analysis::Analysis;
 use crate::error::{Result, error};
-use crate::format::json;
-use crate::method::Scheme;
+use crate::method::{Kind, Method};
+use crate::number::budget;
 
 /// A solution counts as positive above this (Gerisch and Weiner 1999, section 4.1).
 const POSITIVE: f64 = -1e-8;
 /// Growth of the total variation below this share is rounding.
 const VARIATION_NOISE: f64 = 1e-10;
-/// Errors below this are rounding, or the reference's own.
+/// Errors below this are the rounding of doubles, or the reference's own.
 const RESOLVED: f64 = 3e-12;
-/// A step that changes the observed order by more than this, after a steadier one, has met rounding.
-const UNSTEADY: f64 = 0.5;
+/// An error shows the order only if it is this many times what the rounding of the table may cause.
+const ABOVE_NOISE: f64 = 10.0;
+
+/// How the steps of a run are chosen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Steps {
+    /// This many equal steps.
+    Equal(usize),
+    /// Steps with this local error, from 1e-15 to below 1.
+    Tolerance(f64),
+}
+
+/// The options of [`Experiment::run`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// By default 100 equal steps.
+    pub steps: Steps,
+    /// The one-step method that starts a multistep method; by default an accurate solution does.
+    pub start: Option<Method>,
+    /// For Strang splitting, the method of the stiff term.
+    pub splitting: Option<Method>,
+    /// Also halves equal steps four times, and observes the order.
+    pub convergence: bool,
+    /// Also finds the largest steps that keep positivity and the total variation.
+    pub largest_steps: bool,
+}
+
+impl Default for RunOptions {
+    fn default() -> Self {
+        Self { steps: Steps::Equal(100), start: None, splitting: None, convergence: false, largest_steps: false }
+    }
+}
 
 /// A problem with its reference solution, which is computed when first needed.
-pub(crate) struct Experiment {
+///
+/// ```
+/// use kutta::run::{Experiment, ProblemOptions, RunOptions, Steps};
+///
+/// let mut options = RunOptions::default();
+/// (options.steps, options.convergence) = (Steps::Equal(50), true);
+/// let report = Experiment::open("oscillator", &ProblemOptions::default())?.run(&kutta::load("rk4")?, &options)?;
+/// assert_eq!(report.convergence.and_then(|found| found.observed_order).map(f64::round), Some(4.0));
+/// # Ok::<(), kutta::Error>(())
+/// ```
+pub struct Experiment {
+    pub(crate) name: String,
     pub(crate) problem: Box<dyn Problem + Send>,
     reference: OnceLock<Option<Vec<f64>>>,
 }
 
 /// A run, with what was watched along the way.
-pub(crate) struct Run {
+pub(crate) struct Watched {
     pub(crate) solution: Solution,
-    lowest: f64,
-    highest: f64,
+    extremes: Extremes,
     /// The largest share by which the total variation passed its earlier values.
     growth: Option<f64>,
 }
 
-/// The scaled 2-norm and the maximum norm of a difference.
-fn distances(x: &[f64], y: &[f64]) -> [f64; 2] {
-    let difference: Vec<f64> = x.iter().zip(y).map(|(x, y)| x - y).collect();
-    [(difference.iter().map(|x| x * x).sum::<f64>() / x.len() as f64).sqrt(), largest(&difference)]
+/// What a step that is too large destroys.
+#[derive(Clone, Copy, PartialEq)]
+enum Kept {
+    Positivity,
+    TotalVariation,
 }
 
-fn extremes(u: &[f64]) -> (f64, f64) {
-    u.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(lo, hi), &x| {
-        (if x < lo { x } else { lo }, if x > hi { x } else { hi })
+fn distance(x: &[f64], y: &[f64]) -> Norms {
+    let difference: Vec<f64> = x.iter().zip(y).map(|(x, y)| x - y).collect();
+    Norms { l2: (difference.iter().map(|x| x * x).sum::<f64>() / x.len() as f64).sqrt(), max: largest(&difference) }
+}
+
+fn extremes(u: &[f64]) -> Extremes {
+    // Comparisons vectorise, where `f64::min` does not.
+    u.iter().fold(Extremes { min: f64::INFINITY, max: f64::NEG_INFINITY }, |Extremes { min, max }, &x| Extremes {
+        min: if x < min { x } else { min },
+        max: if x > max { x } else { max },
     })
 }
 
-impl Run {
-    fn keeps(&self, is_variation: bool) -> bool {
-        self.solution.failure.is_none()
-            && if is_variation { self.growth <= Some(VARIATION_NOISE) } else { self.lowest > POSITIVE }
+/// The relative error that the rounding of a table may cause in a run of so many steps.
+///
+/// An error δ in a weight of a one-step method is multiplied by the step size, so all steps together give about δ.
+/// An error in `Σ aⱼ = 1` of a multistep method enters each step in full, and each entry adds to it by its size.
+fn table_noise(analysis: &Analysis, steps: usize) -> f64 {
+    let Some(digits) = analysis.digits() else { return 0.0 };
+    let (method, unit) = (analysis.method(), 10f64.powf(-f64::from(digits)));
+    if method.kind() != Kind::Multistep {
+        return unit;
     }
+    steps as f64 * unit * method.table.entries().map(|x| x.to_f64().abs()).sum::<f64>()
 }
 
 impl Experiment {
-    pub(crate) fn new(problem: Box<dyn Problem + Send>, with_reference: bool) -> Self {
-        Self { problem, reference: if with_reference { OnceLock::new() } else { None.into() } }
+    /// On a problem of the caller's own, which reports call `name`.
+    pub fn new(name: &str, problem: impl Problem + Send + 'static) -> Self {
+        Self { name: name.into(), problem: Box::new(problem), reference: OnceLock::new() }
+    }
+
+    /// On a built-in problem, or on one in a file.
+    pub fn open(name_or_path: &str, options: &ProblemOptions) -> Result<Self> {
+        Ok(Self {
+            name: name_or_path.into(),
+            problem: problems::open(name_or_path, options)?,
+            reference: OnceLock::new(),
+        })
+    }
+
+    /// Skips the reference solution, and so the time errors.
+    #[must_use]
+    pub fn without_reference(self) -> Self {
+        Self { reference: None.into(), ..self }
+    }
+
+    /// Runs `method`. A solution that blows up is no error, but the report's `failure`.
+    pub fn run(&self, method: &Method, options: &RunOptions) -> Result<RunReport> {
+        let setup =
+            Setup { method: method.clone(), start: options.start.clone(), splitting: options.splitting.clone() };
+        let stepping = self.stepping(options.steps)?;
+        let refined_from = match options.steps {
+            _ if !options.convergence => None,
+            Steps::Equal(steps) => Some(steps),
+            Steps::Tolerance(_) => {
+                return Err(error!("convergence is observed with equal steps, not with a tolerance"));
+            }
+        };
+        let Watched { solution, extremes: extremes_over_time, growth } =
+            self.watch(&setup, stepping, &mut |_, _| true)?;
+        let finished = solution.failure.is_none().then_some(&solution.values);
+        let report = RunReport {
+            positions: self.problem.positions(),
+            failure: solution.fault(),
+            time_error: self.time_error(&solution),
+            full_error: finished.and_then(|values| Some(distance(values, &self.problem.continuous(solution.time)?))),
+            extremes: finished.map(|values| extremes(values)),
+            extremes_over_time,
+            total_variation: finished.and_then(|values| self.problem.total_variation(values)),
+            total_variation_growth: growth,
+            convergence: refined_from.map(|steps| self.convergence(&setup, steps)).transpose()?,
+            largest_steps: options.largest_steps.then(|| self.largest_steps(&setup)).transpose()?,
+            method: method.name.clone(),
+            problem: self.name.clone(),
+            solution,
+        };
+        // A property that the budget left undecided may have steered the run.
+        budget::check();
+        Ok(report)
+    }
+
+    pub(crate) fn stepping(&self, steps: Steps) -> Result<Stepping> {
+        match steps {
+            Steps::Equal(count) => Ok(Stepping::Constant(count, self.problem.end_time())),
+            Steps::Tolerance(tolerance) if (1e-15..1.0).contains(&tolerance) => Ok(Stepping::Tolerance(tolerance)),
+            Steps::Tolerance(_) => Err(error!("a tolerance must lie between 1e-15 and 1")),
+        }
     }
 
     pub(crate) fn reference(&self) -> Option<&[f64]> {
@@ -66,19 +181,18 @@ impl Experiment {
     }
 
     /// Also shows each step to `observe`, until that returns false.
-    pub(crate) fn run(
+    pub(crate) fn watch(
         &self,
         setup: &Setup,
         stepping: Stepping,
         observe: &mut dyn FnMut(f64, &[f64]) -> bool,
-    ) -> Result<Run> {
+    ) -> Result<Watched> {
         // A k-step method promises no more than the largest of its last k values.
-        let memory = if let Scheme::Multistep(method) = &setup.method.scheme { method.steps() } else { 1 };
-        let (mut lowest, mut highest, mut growth, mut recent) =
-            (f64::INFINITY, f64::NEG_INFINITY, None, VecDeque::new());
+        let memory = if setup.method.kind() == Kind::Multistep { setup.method.scheme.size() } else { 1 };
+        let (mut so_far, mut growth, mut recent) = (extremes(&[]), None, VecDeque::new());
         let solution = setup.run(&*self.problem, stepping, &mut |t, u| {
-            let (lo, hi) = extremes(u);
-            (lowest, highest) = (lowest.min(lo), highest.max(hi));
+            let now = extremes(u);
+            so_far = Extremes { min: so_far.min.min(now.min), max: so_far.max.max(now.max) };
             if let Some(variation) = self.problem.total_variation(u) {
                 let before = recent.iter().copied().reduce(f64::max).unwrap_or(variation);
                 growth = Some(((variation - before) / before.max(1.0)).max(growth.unwrap_or(0.0)));
@@ -87,112 +201,84 @@ impl Experiment {
             }
             observe(t, u)
         })?;
-        Ok(Run { solution, lowest, highest, growth })
+        Ok(Watched { solution, extremes: so_far, growth })
     }
 
-    /// The time error in the scaled 2-norm and the maximum norm.
-    pub(crate) fn time_errors(&self, solution: &Solution) -> Option<[f64; 2]> {
-        solution.failure.is_none().then(|| Some(distances(&solution.values, self.reference()?)))?
+    pub(crate) fn time_error(&self, solution: &Solution) -> Option<Norms> {
+        if solution.failure.is_some() {
+            return None;
+        }
+        Some(distance(&solution.values, self.reference()?))
     }
 
-    /// The fields of `run --json`. What was not measured is null.
-    pub(crate) fn summary(&self, run: &Run) -> Json {
-        let Solution { values, time, steps, work, failure } = &run.solution;
-        let finished = Some(values).filter(|_| failure.is_none());
-        let (time_errors, ends) = (self.time_errors(&run.solution), finished.map(|values| extremes(values)));
-        let full_errors = finished.and_then(|values| Some(distances(values, &self.problem.continuous(*time)?)));
-        json!({
-            "steps": steps, "time": time,
-            "time_error_l2": time_errors.map(|e| json::number(e[0])), "time_error_max": time_errors.map(|e| json::number(e[1])),
-            "full_error_l2": full_errors.map(|e| json::number(e[0])), "full_error_max": full_errors.map(|e| json::number(e[1])),
-            "min": ends.map(|ends| ends.0), "max": ends.map(|ends| ends.1),
-            "min_over_time": json::number(run.lowest), "max_over_time": json::number(run.highest),
-            "total_variation": finished.and_then(|values| self.problem.total_variation(values)).map(json::number),
-            "total_variation_growth": run.growth.map(json::number),
-            "work": {"evaluations": work.evaluations, "jacobians": work.jacobians, "factorisations": work.factorisations,
-                "solves": work.solves, "rejected_steps": work.rejected_steps},
-            "failure": run.solution.fault().map(|message| json!({"step": steps + 1, "message": message})),
-        })
-    }
-
-    /// Runs with `steps`, twice as many, and so on, each with its time error.
-    pub(crate) fn refinements(&self, setup: &Setup, steps: usize, levels: u32) -> Result<Vec<(Solution, Option<f64>)>> {
+    /// Runs with `steps`, twice as many, and so on. Their orders are not filled in.
+    pub(crate) fn refinements(&self, setup: &Setup, steps: usize, levels: u32) -> Result<Vec<Refinement>> {
         self.reference().ok_or_else(|| error!("there is no reference solution to measure errors against"))?;
         let level = |k: u32| {
-            let solution = setup.run(
-                &*self.problem,
-                Stepping::Constant(steps.saturating_mul(1usize << k), self.problem.end_time()),
-                &mut |_, _| true,
-            )?;
-            let error = self.time_errors(&solution).map(|errors| errors[0]);
-            Ok((solution, error))
+            let steps = steps.saturating_mul(1 << k);
+            let solution = setup.run(&*self.problem, self.stepping(Steps::Equal(steps))?, &mut |_, _| true)?;
+            Ok(Refinement { steps, time_error: self.time_error(&solution).map(|error| error.l2), order: None })
         };
         (0..levels).map(level).collect()
     }
 
-    /// The observed order, from the finest pair of runs that doubles resolve, beside the proved one.
-    pub(crate) fn convergence(&self, setup: &Setup, steps: usize) -> Result<Json> {
-        let runs = self.refinements(setup, steps, 5)?;
-        let order = |k: usize| Some((runs[k.checked_sub(1)?].1? / runs[k].1.filter(|&error| error > RESOLVED)?).log2());
-        let orders: Vec<f64> = (0..runs.len()).filter_map(order).collect();
-        let is_near_rounding = runs.iter().filter_map(|run| run.1).any(|error| error < 100.0 * RESOLVED);
-        let observed = match orders[..] {
-            [.., first, second, last]
-                if is_near_rounding && (second - first).abs() < UNSTEADY && (last - second).abs() > UNSTEADY =>
+    fn convergence(&self, setup: &Setup, steps: usize) -> Result<Convergence> {
+        let mut runs = self.refinements(setup, steps, 5)?;
+        let analyses: Vec<Analysis> = [&setup.method].into_iter().chain(&setup.splitting).map(Analysis::new).collect();
+        let size = largest(&self.problem.initial()).max(self.reference().map_or(0.0, largest));
+        for k in 1..runs.len() {
+            let noise: f64 = analyses.iter().map(|analysis| table_noise(analysis, runs[k].steps)).sum();
+            if let (Some(coarse), Some(fine)) = (runs[k - 1].time_error, runs[k].time_error)
+                && fine > RESOLVED.max(ABOVE_NOISE * noise * size)
             {
-                Some(second)
+                runs[k].order = Some((coarse / fine).log2()).filter(|order| order.is_finite());
             }
-            _ => orders.last().copied(),
-        };
-        let row =
-            |k: usize| json!({"steps": steps << k, "time_error_l2": runs[k].1.map(json::number), "order": order(k)});
-        let methods = [Some(&setup.method), setup.splitting.as_ref()].into_iter().flatten();
-        let proved =
-            methods.map(|method| Analysis::new(method).order().order).chain(setup.splitting.iter().map(|_| 2)).min();
-        Ok(
-            json!({"runs": (0..runs.len()).map(row).collect::<Json>(), "observed_order": observed, "proved_order": proved}),
-        )
+        }
+        let limit = if setup.splitting.is_some() { 2 } else { usize::MAX }; // Strang splitting has order 2.
+        let proved_order = analyses.iter().map(|analysis| analysis.order().order).fold(limit, usize::min);
+        Ok(Convergence { observed_order: runs.iter().rev().find_map(|run| run.order), proved_order, runs })
     }
 
-    /// The largest steps that kept positivity and the total variation, beside the guaranteed one.
-    ///
-    /// Steps grow by a tenth until one fails, and bisection follows, so larger steps may work again.
-    pub(crate) fn thresholds(&self, setup: &Setup) -> Result<Json> {
-        let euler = self
-            .problem
-            .forward_euler_step()
+    fn largest_steps(&self, setup: &Setup) -> Result<LargestSteps> {
+        let euler = (self.problem.forward_euler_step())
             .ok_or_else(|| error!("this problem has no forward Euler step to compare with"))?;
-        let end = self.problem.end_time();
-        let largest_step = |is_variation: bool| -> Result<Json> {
-            let keeps = |h: f64| {
-                let steps = (end / h).ceil().max(setup.method.scheme.size().min(8) as f64);
-                Ok(self
-                    .run(setup, Stepping::Constant(steps as usize, steps * h), &mut |_, u| {
-                        is_variation || extremes(u).0 > POSITIVE
-                    })?
-                    .keeps(is_variation))
-            };
-            let (mut lo, mut hi) = (0.0, euler / 8.0);
-            while keeps(hi)? {
-                (lo, hi) = (hi, hi * 1.1);
-                if lo > end {
-                    return Ok(json::number(f64::INFINITY));
-                }
-            }
-            while hi - lo > 1e-3 * hi && hi > euler / 64.0 {
-                let middle = (lo + hi) / 2.0;
-                *if keeps(middle)? { &mut lo } else { &mut hi } = middle;
-            }
-            Ok(lo.into())
-        };
         let coefficient =
             Analysis::new(&setup.method).property("ssp_coefficient")?.to_f64().filter(|_| setup.splitting.is_none());
         let has_variation = self.problem.total_variation(&self.problem.initial()).is_some();
-        Ok(json!({
-            "forward_euler_step": euler,
-            "guaranteed_step": coefficient.map(|c| json::number(c * euler)),
-            "positivity_step": largest_step(false)?,
-            "total_variation_step": has_variation.then(|| largest_step(true)).transpose()?,
-        }))
+        Ok(LargestSteps {
+            forward_euler: euler,
+            guaranteed: coefficient.map(|c| c * euler),
+            positivity: self.largest_step(setup, Kept::Positivity, euler)?,
+            total_variation: has_variation
+                .then(|| self.largest_step(setup, Kept::TotalVariation, euler))
+                .transpose()?,
+        })
+    }
+
+    /// Steps grow by a tenth until one fails, and bisection follows, so larger steps may work again.
+    fn largest_step(&self, setup: &Setup, kept: Kept, euler: f64) -> Result<f64> {
+        let (mut lo, mut hi) = (0.0, euler / 8.0);
+        while self.keeps(setup, kept, hi)? {
+            (lo, hi) = (hi, hi * 1.1);
+            if lo > self.problem.end_time() {
+                return Ok(f64::INFINITY);
+            }
+        }
+        while hi - lo > 1e-3 * hi && hi > euler / 64.0 {
+            let middle = (lo + hi) / 2.0;
+            *if self.keeps(setup, kept, middle)? { &mut lo } else { &mut hi } = middle;
+        }
+        Ok(lo)
+    }
+
+    fn keeps(&self, setup: &Setup, kept: Kept, h: f64) -> Result<bool> {
+        let steps = (self.problem.end_time() / h).ceil().max(setup.method.scheme.size().min(8) as f64);
+        let mut is_open = |_, u: &[f64]| kept == Kept::TotalVariation || extremes(u).min > POSITIVE;
+        let run = self.watch(setup, Stepping::Constant(steps as usize, steps * h), &mut is_open)?;
+        let is_kept = match kept {
+            Kept::Positivity => run.extremes.min > POSITIVE,
+            Kept::TotalVariation => run.growth <= Some(VARIATION_NOISE),
+        };
+        Ok(is_kept && run.solution.failure.is_none())
     }
 }

@@ -11,9 +11,11 @@ mod multistep;
 mod newton;
 mod problem;
 pub(crate) mod problems;
+pub(crate) mod report;
 mod runge_kutta;
 mod system;
 
-pub(crate) use driver::{Setup, Stepping};
+#[cfg(feature = "plot")]
+pub(crate) use driver::Setup;
 pub use driver::{Solution, integrate};
 pub use problem::{Problem, Term};

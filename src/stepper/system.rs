@@ -2,11 +2,14 @@
 
 use super::banded::Banded;
 use super::problem::{Problem, Term};
+use crate::number::budget;
 
 /// Larger factorisations are refused: this many entries take 1.6 GB.
 const MOST_ENTRIES: usize = 200_000_000;
 /// Multiplications in one factorisation: a dense matrix of about 1,600 rows.
 const MOST_WORK: usize = 4_000_000_000;
+/// What an evaluation counts as in the budget, apart from one unit for each unknown.
+const EVALUATION_WORK: u64 = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Work {
@@ -52,6 +55,7 @@ impl System<'_> {
     /// Evaluates `term`, or else whatever is being integrated.
     pub(super) fn evaluate(&mut self, term: Option<Term>, t: f64, u: &[f64], slope: &mut [f64]) {
         self.work.evaluations += 1;
+        budget::spend(EVALUATION_WORK + u.len() as u64);
         match term.or(self.focus) {
             Some(term) => self.problem.term(term, t, u, slope),
             None => self.problem.rhs(t, u, slope),

@@ -11,7 +11,7 @@ const EXACT_SIZE: usize = 64;
 
 /// Eigenvalues up to conjugation, each exact or enclosed.
 #[derive(Clone, Debug)]
-pub(crate) struct Spectrum {
+pub struct Spectrum {
     pub(crate) eigenvalues: Vec<Complex<Number>>,
     is_proved: bool,
 }

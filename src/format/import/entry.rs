@@ -229,7 +229,7 @@ fn unwrap(expression: &mut Expression, origin: Origin) -> Result<()> {
     {
         return Err(error!("in {} this is a division of integers, which drops the remainder", origin.description())
             .at(span)
-            .help("write a decimal point, or give --from listing"));
+            .help("write a decimal point, or name the layout `listing`"));
     }
     match &mut expression.node {
         Node::Integer(_) | Node::Decimal(..) | Node::Name(_) => {}

@@ -275,7 +275,7 @@ impl Reading {
 fn arrange(rows: Vec<Row>) -> Result<Found> {
     let (Some(first), Some(last)) = (rows.first(), rows.last()) else {
         return Err(error!("there are no coefficients in this file")
-            .help("a method file needs `kind`; for another layout, try --from"));
+            .help("a method file needs `kind`; another layout may have to be named"));
     };
     let (span, mut found) = (first.span.start..last.span.end, Found::default());
     let mut add = |name: &str, rows| found.arrays.insert(name.into(), Ok(Entries::Rows(rows, span.clone())));

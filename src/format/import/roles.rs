@@ -10,10 +10,12 @@ use crate::format::arrays::{self, counted};
 use crate::format::input::Text;
 use crate::format::method_file::{MethodFile, parse_digits};
 use crate::limits;
+use crate::method::Method;
 use crate::method::expression::{Expression, Node};
 use crate::method::family::in_dependency_order;
 use crate::method::{Array, Family, Kind, Layout, Precision, Table};
 use crate::number::Matrix;
+use crate::number::budget;
 
 type Names = &'static [&'static str];
 
@@ -35,7 +37,7 @@ impl Roles {
     fn butcher(&mut self, [matrix, weights, nodes, embedded]: [Names; 4]) -> Result<Table<Expression, Expression>> {
         let mut a = self
             .take(matrix, true)?
-            .ok_or_else(|| error!("no matrix was found").help("call it A, or name the layout with --from"))?;
+            .ok_or_else(|| error!("no matrix was found").help("call it A, or name the layout of the file"))?;
         let (b, c, b_hat) = (self.take(weights, false)?, self.take(nodes, false)?, self.take(embedded, false)?);
         let errors = if b_hat.is_none() { self.take(ERROR_WEIGHTS, false)? } else { None };
         // Beside error weights, `d` is the dense output.
@@ -185,15 +187,36 @@ fn settle_sign(family: &mut Family, is_opposite_expected: bool) -> &'static str 
     let mut opposite = family.clone();
     let array = opposite.table.arrays.iter_mut().find(|array| array.key == "b_hat").expect("built with it");
     *array = Array::vector("b_hat", arrays::differences(&b, &arrays::differences(&b_hat, &b)));
-    let order = |family: &Family| {
-        let method = (b.len() <= MOST_STAGES).then(|| family.method().ok())??;
-        Analysis::new(&method).property("embedded_order").ok()?.to_f64()
-    };
-    if (order(&opposite), is_opposite_expected) > (order(family), false) {
+    let (expected, other) = if is_opposite_expected { (&opposite, &*family) } else { (&*family, &opposite) };
+    let is_surprising = b.len() <= MOST_STAGES && has_higher_embedded_order(other, expected);
+    // An order that the budget left undecided must not settle the sign.
+    budget::check();
+    if is_opposite_expected != is_surprising {
         *family = opposite;
         return "b_hat - b";
     }
     "b - b_hat"
+}
+
+fn has_higher_embedded_order(candidate: &Family, rival: &Family) -> bool {
+    let order = |method: &Method| Analysis::new(method).property("embedded_order").ok()?.to_f64();
+    let Ok(candidate) = candidate.method() else { return false };
+    let to_beat = rival.method().ok().and_then(|rival| order(&rival));
+    // One quadrature condition nearly always spares the second analysis.
+    !to_beat.is_some_and(|q| misses_quadrature(&candidate, q as i32)) && order(&candidate) > to_beat
+}
+
+/// Whether `Σ b̂ᵢ cᵢ^q = 1/(q + 1)`, which the order `q + 1` needs, fails by more than rounding can explain.
+fn misses_quadrature(method: &Method, q: i32) -> bool {
+    /// A table may hold to half the digits that it shows, and the sum below is one of doubles.
+    const DOUBLE_DIGITS: u32 = 16;
+    let Ok(scheme) = method.as_runge_kutta("quadrature") else { return false };
+    let Some(b_hat) = &scheme.b_hat else { return false };
+    let terms: Vec<f64> =
+        b_hat.iter().zip(scheme.tableau.nodes()).map(|(b, c)| b.to_f64() * c.to_f64().powi(q)).collect();
+    let digits = method.digits().map_or(DOUBLE_DIGITS, |digits| digits.min(DOUBLE_DIGITS));
+    let noise = 10f64.powf(1.0 - f64::from(digits) / 2.0) * terms.iter().map(|term| term.abs()).sum::<f64>();
+    (terms.iter().sum::<f64>() - 1.0 / f64::from(q + 1)).abs() > noise
 }
 
 /// The method, and a sentence on how the arrays were taken.

@@ -161,6 +161,7 @@ impl Minimax {
         let mut margin = least(&c) - least(&c).abs() - 1.0;
         let mut mu = margin.abs() / count as f64;
         for _ in 0..600 {
+            crate::number::budget::check();
             let mut rows = DMatrix::zeros(3 * count, d + 1);
             for (k, ((q, weight), along)) in self.samples.iter().zip(&along).enumerate() {
                 let r = value(q, &c);

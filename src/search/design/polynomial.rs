@@ -9,26 +9,31 @@ use super::minimax::{Basis, Curve, Minimax};
 use super::thresholds::designed;
 use crate::analysis::Answer;
 use crate::analysis::stability::one_step::real_interval;
-use crate::analysis::stability::spectrum::{Region, Spectrum};
+use crate::analysis::stability::spectrum::{self, Spectrum};
 use crate::error::{Result, error};
 use crate::method::{ShuOsher, Table, Tableau};
 use crate::number::rational::from_f64;
 use crate::number::{Complex, Field, Matrix, Poly, RationalFunction, Real, Ring};
-use crate::search::{Finding, recognise};
+use crate::search::finding::Finding;
+use crate::search::recognise;
 
 const MOST_STAGES: usize = 40;
 
-pub(crate) enum Target {
+/// The set on which a designed stability polynomial must be stable, for a step `h`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Region {
     /// The segment from 0 to -h.
     Real,
     /// The segment from -ih to ih.
     Imaginary,
     /// The disc of radius h that touches the origin from the left.
     Disc,
+    /// The segments from 0 to h times each eigenvalue.
     Spectrum(Spectrum),
 }
 
-impl Target {
+impl Region {
     /// The curves in `w = z/(h · scale)`, a basis for them, and the scale.
     fn geometry(&self, s: usize) -> Result<(Vec<Curve>, Basis, f64)> {
         // The three-term recurrence w qⱼ = below · qⱼ₋₁ + own · qⱼ + above · qⱼ₊₁ of Chebyshev polynomials.
@@ -85,7 +90,7 @@ impl Target {
     fn step(&self, r: &Poly<Real>, h: &Real) -> Answer {
         let function = RationalFunction::polynomial(r.numbers());
         let on_real_axis = || real_interval(&function, None);
-        let region = Region::OneStep(&function, &on_real_axis);
+        let region = spectrum::Region::OneStep(&function, &on_real_axis);
         let along = |z: Complex<Real>| Spectrum::of_eigenvalues(vec![z]).critical_step(&region);
         match self {
             Self::Real => along(Complex::int(-1)),
@@ -102,7 +107,7 @@ impl Target {
     }
 }
 
-pub(crate) fn stability_polynomial(stages: usize, order: usize, target: &Target) -> Result<Finding> {
+pub(super) fn stability_polynomial(stages: usize, order: usize, target: &Region) -> Result<Finding> {
     if !(1..=MOST_STAGES).contains(&stages) || !(1..=stages.min(10)).contains(&order) {
         return Err(error!(
             "the stages must be from 1 to {MOST_STAGES}, and the order from 1 to 10 and at most the stages"
@@ -139,8 +144,8 @@ pub(crate) fn stability_polynomial(stages: usize, order: usize, target: &Target)
         .ok_or_else(|| error!("no polynomial of degree {stages} and order {order} is stable there for any step"))?;
     let table = by_recurrence(&minimax.basis, &q, &c, &h).unwrap_or_else(|| by_powers(&r));
     let shown: &[&str] = match target {
-        Target::Real => &["order", "linear_order", "real_stability_interval", "stability_function"],
-        Target::Imaginary => &["order", "linear_order", "imaginary_stability_interval", "stability_function"],
+        Region::Real => &["order", "linear_order", "real_stability_interval", "stability_function"],
+        Region::Imaginary => &["order", "linear_order", "imaginary_stability_interval", "stability_function"],
         _ => &["order", "linear_order", "stability_function"],
     };
     let mut finding =

@@ -1,37 +1,37 @@
 //! Explicit and diagonally implicit Runge–Kutta methods with the largest SSP coefficient, by multistart.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use serde_json::{Value as Json, json};
 
-use super::DIGITS;
 use super::shu_osher_equations::Equations;
 use super::sqp::Solver;
 use super::thresholds::{designed, optimal_threshold};
+use super::{DIGITS, Design};
 use crate::analysis::monotonicity::shu_osher::folded;
 use crate::error::{Result, error};
 use crate::method::Tableau;
 use crate::number::rational::{power_of_ten, simplest_between};
 use crate::number::{Field, Matrix, Real, Ring, Signed};
-use crate::search::Finding;
-use crate::search::job::{Job, Random, Starts, ranked, scored};
+use crate::search::finding::{Bound, Finding};
+use crate::search::job::{Job, Random, Scored, Starts, ranked};
 
-pub(crate) const DEFAULT_STARTS: u64 = 100;
+const DEFAULT_STARTS: u64 = 100;
 const MOST_STAGES: usize = 40;
 /// Weights below these sizes are taken for active constraints; the first choice that can be polished is used.
 const NEGLIGIBLE: [f64; 3] = [1e-5, 1e-8, 1e-11];
 /// The polish may cost this share of the radius that floating point found.
 const POLISH_LOSS: f64 = 1e-8;
 
-pub(crate) struct Design {
+pub(in crate::search) struct SspSearch {
     equations: Equations,
     order: usize,
     is_implicit: bool,
     starts: Starts,
 }
 
-impl Design {
-    pub(crate) fn new(stages: usize, order: usize, is_implicit: bool, starts: Starts) -> Result<Self> {
+impl SspSearch {
+    pub(in crate::search) fn new(design: &Design) -> Result<Self> {
+        let (stages, order, is_implicit) = (design.size, design.order, design.implicit);
+        let starts = design.multistart.or(DEFAULT_STARTS)?;
         let reason = match (is_implicit, order) {
             _ if !(1..=MOST_STAGES).contains(&stages) || order == 0 => {
                 return Err(error!("the stages must be from 1 to {MOST_STAGES}, and the order at least 1"));
@@ -91,7 +91,7 @@ impl Design {
         Some((if is_exact { fractions } else { polished }, is_exact))
     }
 
-    pub(crate) fn finish(&self, results: &[Json]) -> Result<Finding> {
+    pub(in crate::search) fn finish(&self, results: &[Json]) -> Result<Finding> {
         let (s, p) = (self.equations.stages, self.order);
         let name = format!("{}SSPRK({s},{p})", if self.is_implicit { "implicit " } else { "" });
         let shown = ["order", "ssp_coefficient", "effective_ssp_coefficient"];
@@ -105,41 +105,38 @@ impl Design {
         }
         let points = ranked(results, self.equations.unknowns());
         let (score, (x, is_exact)) =
-            points.iter().take(50).find_map(|(score, x)| Some((score, self.polished(x)?))).ok_or_else(|| {
-                error!("none of {} starts found such a method with a positive SSP coefficient", results.len())
-                    .help("try more --starts, or more stages")
-            })?;
+            points.iter().take(50).find_map(|found| Some((found.score, self.polished(&found.point)?))).ok_or_else(
+                || {
+                    error!("none of {} starts found such a method with a positive SSP coefficient", results.len())
+                        .help("try more starts, or more stages")
+                },
+            )?;
         let form = self.equations.form(&x).expect("r is positive").map(|x| x.clone().into());
         // A weight that the equations force to zero arrives there only to the working precision.
         let is_noise = |x: &Real| !is_exact && x.to_f64().abs() < 10f64.powi(-(DIGITS as i32) - 4);
         let form = folded(form).map(|x| if is_noise(&x.value) { Real::zero() } else { x.value.clone() });
         let mut finding = Finding::of(designed(&name, form.into_table(), is_exact)?, &shown)?;
-        let hits = points.iter().filter(|(other, _)| (other - score).abs() <= 1e-6 * score).count();
-        finding.notes.push(format!(
-            "The best of {} starts with seed {}; {hits} reached it. A better method may exist.",
-            results.len(),
-            self.starts.seed
-        ));
-        if let Some(bound) =
-            (!self.is_implicit).then(|| optimal_threshold(s, p)).flatten().map(|optimum| optimum.answer())
-        {
+        let hits = points.iter().filter(|other| (other.score - score).abs() <= 1e-6 * score).count();
+        let linear_optimum = if self.is_implicit { None } else { optimal_threshold(s, p) };
+        let mut comparison = None;
+        if let Some(bound) = linear_optimum.map(|optimum| optimum.answer()) {
             let upper = bound.bounds().map(|(_, upper)| upper).or(bound.to_f64()).unwrap_or(f64::INFINITY);
             let gap = Some(upper - x[x.len() - 1].to_f64()).filter(|gap| *gap > 1e-13).unwrap_or(0.0);
-            finding.notes[0] = if gap == 0.0 {
-                finding.notes[0].replace(" A better method may exist.", "")
-            } else {
-                finding.notes[0].clone()
-            };
-            finding.notes.push(format!(
+            comparison = Some(format!(
                 "No method has more than the threshold factor R({s},{p}) = {bound}; the gap is {gap:.6}."
             ));
-            finding.fields.extend([("upper_bound", upper.into()), ("gap", gap.into())]);
+            finding.bound = Some(Bound { upper, gap, is_attained: None });
         }
+        let doubt =
+            if finding.bound.is_some_and(|bound| bound.gap == 0.0) { "" } else { " A better method may exist." };
+        let (count, seed) = (results.len(), self.starts.seed);
+        finding.notes.push(format!("The best of {count} starts with seed {seed}; {hits} reached it.{doubt}"));
+        finding.notes.extend(comparison);
         Ok(finding)
     }
 }
 
-impl Job for Design {
+impl Job for SspSearch {
     fn identity(&self) -> Json {
         json!({"design": "ssp-rk", "stages": self.equations.stages, "order": self.order, "implicit": self.is_implicit, "starts": self.starts.identity()})
     }
@@ -149,9 +146,8 @@ impl Job for Design {
         if self.is_implicit && self.order == 1 { 0 } else { self.starts.count() }
     }
 
-    fn run(&self, unit: u64, stop: &AtomicBool) -> Option<Json> {
-        (!stop.load(Ordering::Relaxed)).then_some(())?;
+    fn run(&self, unit: u64) -> Json {
         let found = Solver::new(&self.equations).maximise(self.random_start(&mut self.starts.random(unit)));
-        Some(scored(found.map(|x| (x[x.len() - 1], x)).filter(|(r, _)| *r > 1e-3)))
+        Scored::to_json(found.map(|x| Scored { score: x[x.len() - 1], point: x }).filter(|found| found.score > 1e-3))
     }
 }

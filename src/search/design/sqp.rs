@@ -112,6 +112,7 @@ impl<'a> Solver<'a> {
         free[x.len() - 1] += push;
         let (mut gradient, mut change) = (vec![0.0; m], vec![0.0; x.len()]);
         for _ in 0..30 {
+            crate::number::budget::spend((m * x.len()) as u64);
             gradient
                 .iter_mut()
                 .zip(&self.at.residuals)

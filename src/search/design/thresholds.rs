@@ -6,7 +6,7 @@ use super::parametric::{Optimum, Parametric};
 use crate::error::{Result, error};
 use crate::method::{Method, Multistep, Precision, ShuOsher, Table};
 use crate::number::{Field, Matrix, Number, Poly, Real, Ring, decimal};
-use crate::search::Finding;
+use crate::search::finding::Finding;
 
 const LARGEST_SIZE: usize = 100;
 const HIGHEST_ORDER: usize = 20;
@@ -39,7 +39,7 @@ pub(super) fn optimal_threshold(stages: usize, order: usize) -> Option<Optimum> 
 }
 
 /// The method that takes `s` forward Euler steps of `Δt/r` and averages them with the optimal weights.
-pub(crate) fn threshold(stages: usize, order: usize) -> Result<Finding> {
+pub(super) fn threshold(stages: usize, order: usize) -> Result<Finding> {
     check_size(stages, "stages", order)?;
     let optimum = (order <= stages).then(|| optimal_threshold(stages, order)).flatten();
     let optimum = optimum.ok_or_else(|| error!("a polynomial of degree {stages} cannot have order {order}"))?;
@@ -59,7 +59,7 @@ pub(crate) fn threshold(stages: usize, order: usize) -> Result<Finding> {
 
 /// The unknowns are `δⱼ = aⱼ - r(bⱼ + b̃ⱼ)`, `bⱼ` and the downwind `b̃ⱼ`. The order conditions are
 /// written on Chebyshev polynomials, where floating point can still propose a basis.
-pub(crate) fn multistep(steps: usize, order: usize, is_implicit: bool, downwind: bool) -> Result<Finding> {
+pub(super) fn multistep(steps: usize, order: usize, is_implicit: bool, downwind: bool) -> Result<Finding> {
     check_size(steps, "steps", order)?;
     let name = format!(
         "optimal {} {}SSP multistep ({steps},{order})",
@@ -103,7 +103,7 @@ pub(crate) fn multistep(steps: usize, order: usize, is_implicit: bool, downwind:
 fn finding(method: Method, shown: &[&str], objective: &str, optimum: &Optimum, equations: &str) -> Result<Finding> {
     let mut finding = Finding::of(method, shown)?;
     finding.answers.push((objective.into(), optimum.answer()));
-    finding.fields.push(("certificate", optimum.certificate(equations)));
+    finding.certificate = Some(optimum.certificate(equations));
     finding.notes.extend(
         finding
             .method

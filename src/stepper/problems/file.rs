@@ -1,9 +1,10 @@
 //! Problems written as expressions in a TOML file.
 
-use super::Settings;
+use super::ProblemOptions;
 use crate::error::{Result, error};
 use crate::format::document::{Item, with_document};
 use crate::format::input::Text;
+use crate::limits;
 use crate::method::expression::{Expression, Node};
 use crate::number::rational::to_f64;
 use crate::stepper::{Problem, Term};
@@ -39,6 +40,10 @@ struct Names<'a> {
 
 impl Names<'_> {
     fn compile(&self, expression: &Expression) -> Result<Formula> {
+        limits::with_stack(|| self.compile_node(expression))
+    }
+
+    fn compile_node(&self, expression: &Expression) -> Result<Formula> {
         let apply = |f: fn(f64) -> f64, x| self.compile(x).map(|x| Box::new(move |t, u: &[f64]| f(x(t, u))) as Formula);
         let fold = |f: fn(f64, f64) -> f64, parts: &[Expression]| {
             let parts: Vec<Formula> = parts.iter().map(|part| self.compile(part)).collect::<Result<_>>()?;
@@ -88,11 +93,11 @@ impl Names<'_> {
     }
 }
 
-pub(super) fn read(text: &Text, settings: &Settings) -> Result<Written> {
+pub(super) fn read(text: &Text, settings: &ProblemOptions) -> Result<Written> {
     with_document(&text.content, |root| written(root, settings)).map_err(|error| text.locate(error))
 }
 
-fn written(root: Item, settings: &Settings) -> Result<Written> {
+fn written(root: Item, settings: &ProblemOptions) -> Result<Written> {
     root.allow(&[
         "name",
         "variables",

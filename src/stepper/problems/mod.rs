@@ -15,6 +15,7 @@ use small::Small;
 
 use super::problem::Problem;
 use crate::error::{Result, error};
+use crate::format::builder::Entry;
 use crate::format::input::Text;
 
 pub(crate) const NAMES: [&str; 13] = [
@@ -34,35 +35,38 @@ pub(crate) const NAMES: [&str; 13] = [
 ];
 const MOST_CELLS: usize = 10_000_000;
 
-/// What a user may change about a problem.
+/// What a caller may change about a built-in problem or a problem file.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
-    /// For a grid; along each side, in two dimensions.
-    pub(crate) cells: Option<usize>,
-    pub(crate) end_time: Option<f64>,
-    pub(crate) parameters: Vec<(String, f64)>,
+#[non_exhaustive]
+pub struct ProblemOptions {
+    /// The cells of a grid; along each side, in two dimensions.
+    pub cells: Option<usize>,
+    /// The time at which a run ends.
+    pub end_time: Option<f64>,
+    /// Values for parameters of the problem, by name.
+    pub parameters: Vec<(String, Entry)>,
 }
 
-impl Settings {
+impl ProblemOptions {
     /// The values of the parameters that a problem has.
     fn values(&self, defaults: &[(&str, f64)]) -> Result<Vec<f64>> {
-        if let Some((name, _)) =
-            self.parameters.iter().find(|(name, _)| defaults.iter().all(|(known, _)| known != name))
-        {
-            return Err(error!("this problem has no parameter `{name}`")
-                .suggesting(name, defaults.iter().map(|(known, _)| known)));
+        let mut values: Vec<f64> = defaults.iter().map(|(_, default)| *default).collect();
+        for (name, entry) in &self.parameters {
+            let value = entry.value(name)?.to_f64();
+            if !value.is_finite() {
+                return Err(error!("`{name}={}` lies beyond the range of floating point", entry.text));
+            }
+            let known = || defaults.iter().map(|(known, _)| known);
+            let position = known().position(|known| known == name);
+            let unknown = || error!("this problem has no parameter `{name}`").suggesting(name, known());
+            values[position.ok_or_else(unknown)?] = value;
         }
-        Ok(defaults
-            .iter()
-            .map(|&(name, default)| {
-                self.parameters.iter().rfind(|(given, _)| given == name).map_or(default, |(_, value)| *value)
-            })
-            .collect())
+        Ok(values)
     }
 }
 
 /// The problem of this name, or in this file.
-pub(crate) fn open(name: &str, settings: &Settings) -> Result<Box<dyn Problem + Send>> {
+pub(crate) fn open(name: &str, settings: &ProblemOptions) -> Result<Box<dyn Problem + Send>> {
     if settings.end_time.is_some_and(|end| !(end > 0.0 && end.is_finite())) {
         return Err(error!("the end time must be positive"));
     }

@@ -4,10 +4,8 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use kutta::{Error, Result};
 use tempfile::NamedTempFile;
-
-use super::input::describe;
-use crate::error::{Error, Result, error};
 
 /// Linux gives up on a chain of symbolic links at this length too.
 const MOST_LINKS: usize = 40;
@@ -78,11 +76,16 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
 }
 
 fn failure(path: &Path, cause: &io::Error) -> Error {
-    error!("cannot write `{}`: {}", path.display(), describe(cause))
+    Error::new(format!("cannot write `{}`: {}", path.display(), describe(cause)))
+}
+
+/// The cause without the operating system's error number.
+pub(super) fn describe(cause: &io::Error) -> String {
+    cause.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
 /// Refuses a path that cannot be written, before any work is spent on its content. It leaves no trace.
-pub(crate) fn check(path: &Path) -> Result<()> {
+pub(super) fn check(path: &Path) -> Result<()> {
     let attempt = || match Destination::of(path)? {
         Destination::File(target) => temporary_beside(&target).map(drop),
         // To open a pipe and close it would tell its reader that all is written.
@@ -92,13 +95,13 @@ pub(crate) fn check(path: &Path) -> Result<()> {
 }
 
 /// The file that a path leads to, or would create, under a name that no other file has. `None` for a stream.
-pub(crate) fn file_at(path: &Path) -> io::Result<Option<PathBuf>> {
+pub(super) fn file_at(path: &Path) -> io::Result<Option<PathBuf>> {
     let Destination::File(target) = Destination::of(path)? else { return Ok(None) };
     Ok(Some(fs::canonicalize(folder_of(&target))?.join(target.file_name().unwrap_or_default())))
 }
 
 /// Lets `fill` write a temporary file beside `path`, which then takes its place. A stream is appended to.
-pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(super) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let attempt = || -> io::Result<()> {
         let mut stream: Box<dyn Write> = match Destination::of(path)? {
             Destination::File(target) => return replace(&target, fill),
@@ -123,6 +126,6 @@ fn replace(target: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
     file.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
-pub(crate) fn write(path: &Path, content: &[u8]) -> Result<()> {
+pub(super) fn write(path: &Path, content: &[u8]) -> Result<()> {
     write_with(path, |writer| writer.write_all(content))
 }
