@@ -35,6 +35,7 @@ mod catalogue;
 mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+#[allow(clippy::field_reassign_with_default, reason = "outside the crate, options can only be assigned")]
 pub mod cli;
 mod error;
 mod format;
@@ -44,6 +45,7 @@ mod number;
 #[cfg(feature = "plot")]
 pub mod plot;
 #[cfg(feature = "python")]
+#[allow(clippy::field_reassign_with_default, reason = "outside the crate, options can only be assigned")]
 mod python;
 pub mod search;
 mod stepper;
