@@ -14,6 +14,7 @@ pub(crate) mod stability;
 pub(crate) mod structure;
 #[cfg(test)]
 mod tests;
+pub(crate) mod typed;
 
 use std::sync::OnceLock;
 
@@ -114,7 +115,7 @@ impl Analysis {
         let (path, bare) = Part::path(name);
         Property::named(bare).filter(|_| path.len() <= MOST_PREFIXES).ok_or_else(|| {
             let known = PROPERTIES.iter().map(|property| property.name).chain(["embedded_order"]);
-            error!("unknown property `{name}`").help("`kutta list --properties` shows them all").suggesting(name, known)
+            error!("unknown property `{name}`").help("the catalogue lists all properties").suggesting(name, known)
         })
     }
 
@@ -157,6 +158,19 @@ impl Analysis {
             Some(Box::new(analysis))
         };
         self.parts[part as usize].get_or_init(build).as_deref()
+    }
+
+    /// The method and each of its parts, with the way to it.
+    pub(crate) fn parts(&self) -> Vec<(Vec<Part>, &Self)> {
+        let mut parts = vec![(Vec::new(), self)];
+        for outer in Part::ALL {
+            let Some(part) = self.part(outer) else { continue };
+            parts.push((vec![outer], part));
+            if outer != Part::Embedded {
+                parts.extend(part.part(Part::Embedded).map(|inner| (vec![outer, Part::Embedded], inner)));
+            }
+        }
+        parts
     }
 
     fn subject(&self) -> Subject<'_> {

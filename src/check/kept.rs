@@ -1,6 +1,5 @@
 //! Whether a table still has the properties of the rounded one that it came from.
 
-use super::repair::parts;
 use crate::analysis::answer::Value;
 use crate::analysis::properties::Detail;
 use crate::analysis::{Analysis, Answer, Status};
@@ -19,7 +18,7 @@ pub(super) struct Properties(Vec<(String, Answer)>);
 impl Properties {
     pub(super) fn of(analysis: &Analysis) -> Self {
         let mut answers = Vec::new();
-        for (path, part) in parts(analysis) {
+        for (path, part) in analysis.parts() {
             let prefix: String = path.iter().map(|part| part.prefix()).collect();
             for name in part.own_properties_in(Detail::Full).into_iter().filter(|name| !OF_THE_DIGITS.contains(name)) {
                 let answer = part.property(name).ok().filter(|answer| !matches!(answer.value, Value::Missing));

@@ -161,7 +161,7 @@ impl Method {
     }
 
     /// Doubts about a table that can still be read.
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<String> {
         let Some(method) = self.scheme.as_runge_kutta() else { return Vec::new() };
         let mut warnings = Vec::new();
         if let Some(form) = method.shu_osher.as_ref().filter(|form| form.starts_explicitly()) {

@@ -133,7 +133,7 @@ impl FamilyAnalysis {
             },
             OfFamily::Symbolic(compute) => compute(self, &scheme),
         };
-        let undecided = || Answer::undecided("it is not decided for free parameters; use --set, sweep or optimize");
+        let undecided = || Answer::undecided("it is not decided for free parameters; set them, sweep or optimize");
         let answer = answer.unwrap_or_else(undecided);
         Ok(if self.member.method.digits().is_some() { answer.of_rounded_table(None) } else { answer })
     }

@@ -1,8 +1,7 @@
 //! The radius of absolute monotonicity in floating point.
 
 use super::{Caution, Floats};
-use crate::analysis::monotonicity::conditions::{Conditions, end_of_interval};
-use crate::analysis::monotonicity::radius::FLOAT_TOLERANCE;
+use crate::analysis::monotonicity::conditions::{Conditions, FLOAT_TOLERANCE, end_of_interval};
 
 /// Bisection has an absolute tolerance, which would hide the effect of a smaller entry or radius.
 const SMALLEST: f64 = 1e-6;

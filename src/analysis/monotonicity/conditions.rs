@@ -6,6 +6,9 @@ use crate::method::views::MonotoneForm;
 use crate::method::{Reduction, Tableau};
 use crate::number::{Field, Matrix, Poly, Ring, bisection};
 
+/// Above the noise of a floating-point solve with 1,000 stages.
+pub(crate) const FLOAT_TOLERANCE: f64 = 1e-13;
+
 /// The row and column of one of the conditions.
 pub(crate) type Entry = (usize, usize);
 

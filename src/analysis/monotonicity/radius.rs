@@ -3,14 +3,11 @@
 use std::cell::OnceCell;
 use std::cmp::Ordering;
 
-use super::conditions::{Conditions, Entry, entry_name};
+use super::conditions::{Conditions, Entry, FLOAT_TOLERANCE, entry_name};
 use super::rounded;
 use crate::analysis::answer::Answer;
 use crate::method::Reduction;
 use crate::number::{Decided, Matrix, Number, Poly, Real, Signed, Threshold, find, rational};
-
-/// Above the noise of a floating-point solve with 1,000 stages.
-pub(crate) const FLOAT_TOLERANCE: f64 = 1e-13;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Radius {
@@ -33,9 +30,12 @@ pub(crate) fn radius(conditions: &Conditions<Number>) -> Decided<Radius> {
     if let Some(&entry) = conditions.binding(&conditions.columns.map(|x| x.value.signum())).first() {
         return Ok(Radius::Incidence(entry));
     }
-    Ok(match conditions.columns.entries().all(Number::is_exact) {
-        true => Exact::new(conditions.map(|x| x.value.clone())).radius(),
-        false => rounded::radius(&conditions),
+    if conditions.columns.entries().all(Number::is_exact) {
+        return Ok(Exact::new(conditions.map(|x| x.value.clone())).radius());
+    }
+    Ok(match rounded::radius(&conditions) {
+        (Threshold::Infinite, _) => Radius::Infinite,
+        (threshold, binding) => Radius::Finite(threshold, binding),
     })
 }
 

@@ -12,7 +12,7 @@ const EXACT_SIZE: usize = 64;
 
 /// Eigenvalues up to conjugation, each exact or enclosed.
 #[derive(Clone, Debug)]
-pub(crate) struct Spectrum {
+pub struct Spectrum {
     pub(crate) eigenvalues: Vec<Complex<Number>>,
     is_proved: bool,
 }
@@ -132,7 +132,7 @@ fn enclosed_roots(determinant: &Poly<Real>) -> Option<Vec<Complex<Number>>> {
 /// The largest step that is stable for the spectrum that the analysis was given.
 pub(crate) fn critical_step(analysis: &Analysis, region: &Region) -> Answer {
     analysis.spectrum.as_ref().map_or_else(
-        || Answer::missing("it needs --eigenvalues FILE or --matrix FILE"),
+        || Answer::missing("it needs the eigenvalues of a problem"),
         |spectrum| spectrum.critical_step(region),
     )
 }

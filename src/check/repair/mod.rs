@@ -14,7 +14,7 @@ use equations::{Chosen, Equations, Unknown};
 
 use super::equalities::Equality;
 use super::kept::Properties;
-use crate::analysis::{Analysis, Part};
+use crate::analysis::Analysis;
 use crate::error::{Result, error};
 use crate::method::{Method, Precision};
 use crate::number::rational::simplest_between;
@@ -96,7 +96,7 @@ impl Attempt {
     /// First everything that holds of the table. If that fails, less, down to the order conditions alone.
     fn in_turn(analysis: &Analysis) -> [Self; 4] {
         let (mut orders, mut others, mut bindings) = (Vec::new(), Vec::new(), Vec::new());
-        for (path, part) in parts(analysis) {
+        for (path, part) in analysis.parts() {
             orders.extend(wanted::orders(&path, part));
             others.extend(wanted::vanishing_members(&path, part));
             bindings.extend(Binding::of(&path, part));
@@ -111,26 +111,13 @@ impl Attempt {
     }
 }
 
-/// The method and each of its parts, with the way to it.
-pub(super) fn parts(analysis: &Analysis) -> Vec<(Vec<Part>, &Analysis)> {
-    let mut parts = vec![(Vec::new(), analysis)];
-    for outer in Part::ALL {
-        let Some(part) = analysis.part(outer) else { continue };
-        parts.push((vec![outer], part));
-        if outer != Part::Embedded {
-            parts.extend(part.part(Part::Embedded).map(|inner| (vec![outer, Part::Embedded], inner)));
-        }
-    }
-    parts
-}
-
 /// The digits to which all parts hold; `None` if the table is exact.
 fn least_good_digits(analysis: &Analysis) -> Option<u32> {
     let of_part = |part: &Analysis| {
         let answers = ["row_sums", "dense_order", "w_order"].into_iter().filter_map(|name| part.property(name).ok());
         answers.filter_map(|answer| answer.digits).chain(part.digits()).min()
     };
-    parts(analysis).into_iter().filter_map(|(_, part)| of_part(part)).min()
+    analysis.parts().into_iter().filter_map(|(_, part)| of_part(part)).min()
 }
 
 fn condition_count(analysis: &Analysis) -> usize {

@@ -9,26 +9,35 @@ use super::minimax::{Basis, Curve, Minimax};
 use super::thresholds::designed;
 use crate::analysis::Answer;
 use crate::analysis::stability::one_step::real_interval;
-use crate::analysis::stability::spectrum::{Region, Spectrum};
+use crate::analysis::stability::spectrum::{self, Spectrum};
 use crate::error::{Result, error};
 use crate::method::{ShuOsher, Table, Tableau};
+use crate::number::bisection;
 use crate::number::rational::from_f64;
 use crate::number::{Complex, Field, Matrix, Poly, RationalFunction, Real, Ring};
-use crate::search::{Finding, recognise};
+use crate::search::finding::Finding;
+use crate::search::recognise;
 
 const MOST_STAGES: usize = 40;
+/// The relative accuracy of the step, and the step below which none is sought.
+const STEP_ACCURACY: f64 = 1e-8;
+const SMALLEST_STEP: f64 = 1e-2;
 
-pub(crate) enum Target {
+/// The set on which a designed stability polynomial must be stable, for a step `h`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Region {
     /// The segment from 0 to -h.
     Real,
     /// The segment from -ih to ih.
     Imaginary,
     /// The disc of radius h that touches the origin from the left.
     Disc,
+    /// The segments from 0 to h times each eigenvalue.
     Spectrum(Spectrum),
 }
 
-impl Target {
+impl Region {
     /// The curves in `w = z/(h · scale)`, a basis for them, and the scale.
     fn geometry(&self, s: usize) -> Result<(Vec<Curve>, Basis, f64)> {
         // The three-term recurrence w qⱼ = below · qⱼ₋₁ + own · qⱼ + above · qⱼ₊₁ of Chebyshev polynomials.
@@ -85,7 +94,7 @@ impl Target {
     fn step(&self, r: &Poly<Real>, h: &Real) -> Answer {
         let function = RationalFunction::polynomial(r.numbers());
         let on_real_axis = || real_interval(&function, None);
-        let region = Region::OneStep(&function, &on_real_axis);
+        let region = spectrum::Region::OneStep(&function, &on_real_axis);
         let along = |z: Complex<Real>| Spectrum::of_eigenvalues(vec![z]).critical_step(&region);
         match self {
             Self::Real => along(Complex::int(-1)),
@@ -102,7 +111,7 @@ impl Target {
     }
 }
 
-pub(crate) fn stability_polynomial(stages: usize, order: usize, target: &Target) -> Result<Finding> {
+pub(super) fn stability_polynomial(stages: usize, order: usize, target: &Region) -> Result<Finding> {
     if !(1..=MOST_STAGES).contains(&stages) || !(1..=stages.min(10)).contains(&order) {
         return Err(error!(
             "the stages must be from 1 to {MOST_STAGES}, and the order from 1 to 10 and at most the stages"
@@ -112,17 +121,14 @@ pub(crate) fn stability_polynomial(stages: usize, order: usize, target: &Target)
     let q = basis.polynomials(|h| Real::from(from_f64(h)));
     let mut minimax = Minimax::new(basis, curves, order);
     // By Markov's inequality no first-order polynomial reaches beyond 2s² in any direction.
-    let (mut lo, mut hi, mut found) = (0.0, 3.0 * (stages * stages) as f64, Vec::new());
-    while hi - lo > 1e-8 * hi && hi > 1e-2 {
-        let h = (lo + hi) / 2.0;
-        match minimax.stable_polynomial(h) {
-            Some(c) => {
-                lo = h;
-                found.push((h, c));
-            }
-            None => hi = h,
-        }
-    }
+    let mut found = Vec::new();
+    let is_narrow = |lo: f64, hi: f64| hi - lo <= STEP_ACCURACY * hi || hi <= SMALLEST_STEP;
+    let [lo, hi] = bisection::in_floats(0.0, 3.0 * (stages * stages) as f64, is_narrow, |h| {
+        let coefficients = minimax.stable_polynomial(h);
+        let is_stable = coefficients.is_some();
+        found.extend(coefficients.map(|c| (h, c)));
+        is_stable
+    });
     let exact = |(h, c): &(f64, DVector<f64>), tolerance: f64| {
         let h = recognise::fraction(*h, h * tolerance.min(1e-4));
         let c = with_order(&q, c.iter().map(|&c| recognise::fraction(c, tolerance)).collect(), order, &h)?;
@@ -139,8 +145,8 @@ pub(crate) fn stability_polynomial(stages: usize, order: usize, target: &Target)
         .ok_or_else(|| error!("no polynomial of degree {stages} and order {order} is stable there for any step"))?;
     let table = by_recurrence(&minimax.basis, &q, &c, &h).unwrap_or_else(|| by_powers(&r));
     let shown: &[&str] = match target {
-        Target::Real => &["order", "linear_order", "real_stability_interval", "stability_function"],
-        Target::Imaginary => &["order", "linear_order", "imaginary_stability_interval", "stability_function"],
+        Region::Real => &["order", "linear_order", "real_stability_interval", "stability_function"],
+        Region::Imaginary => &["order", "linear_order", "imaginary_stability_interval", "stability_function"],
         _ => &["order", "linear_order", "stability_function"],
     };
     let mut finding =

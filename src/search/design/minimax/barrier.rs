@@ -13,6 +13,7 @@ use nalgebra::{DMatrix, DVector};
 use super::basis::combination;
 use super::{AffineSpace, Sample};
 use crate::number::Complex;
+use crate::number::budget;
 
 /// The most Newton steps, over all values of `μ`.
 const NEWTON_STEPS: usize = 600;
@@ -61,6 +62,7 @@ pub(super) fn maximise_margin(samples: &[Sample], space: &AffineSpace) -> Option
     let mut iterate = Iterate { coefficients: space.particular.clone(), margin: least - least.abs() - 1.0 };
     let mut mu = iterate.margin.abs() / count;
     for _ in 0..NEWTON_STEPS {
+        budget::check();
         let step = barrier.newton_step(&iterate, mu)?;
         let length = barrier.step_length(&iterate, &step, mu);
         iterate = iterate.after(&step, length);

@@ -12,6 +12,7 @@
 //! ```
 
 use super::FEASIBLE;
+use crate::number::budget;
 use crate::search::design::shu_osher_equations::Linearisation;
 
 /// Newton's method ends as soon as it has found which `yⱼ` are zero, so this limit is seldom reached.
@@ -47,6 +48,7 @@ impl Projector {
         unclipped[x.len() - 1] += step_size;
         let mut change = vec![0.0; x.len()];
         for _ in 0..NEWTON_STEPS {
+            budget::spend((multipliers.len() * x.len()) as u64);
             self.differentiate_dual(at, x, &unclipped, damping, multipliers);
             let mut newton = self.gradient.clone();
             solve_by_cholesky(&mut self.hessian, damping, &mut newton);
