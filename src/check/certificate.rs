@@ -52,8 +52,7 @@ pub fn certify(method: &Method) -> Result<String> {
     let table = digits.map_or_else(|| standard.table.clone(), |digits| standard.table.rounded(digits));
     let (scheme, analysis) = (Scheme::of(&table)?, Analysis::new(&standard));
     let order = analysis.order().decided().map_err(Swamped::error)?;
-    if method.scheme.size() >= LARGEST_SIZE || (order > HIGHEST_ORDER && !matches!(method.scheme, Scheme::Multistep(_)))
-    {
+    if method.scheme.size() >= LARGEST_SIZE || (order > HIGHEST_ORDER && method.scheme.as_multistep().is_none()) {
         return Err(error!(
             "a certificate takes fewer than {LARGEST_SIZE} stages or steps, and a Runge–Kutta order of at most {HIGHEST_ORDER}"
         ));

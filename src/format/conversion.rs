@@ -24,11 +24,10 @@ const OF_THE_RESULT: [&str; 6] =
 
 /// The method in the standard form of its kind: Butcher's, `a` and `b`, or `alpha` and `gamma`.
 pub(crate) fn standard_form(method: &Method) -> Result<Method> {
-    let table = match (&method.scheme, method.table.layout) {
-        (_, Layout::Butcher | Layout::Multistep | Layout::Rosenbrock) => return Ok(method.clone()),
-        (Scheme::RungeKutta(scheme), _) => with_extras(scheme.tableau.clone().into_table(), method),
-        (Scheme::Multistep(scheme), _) => scheme.clone().into_table(),
-        (Scheme::Rosenbrock(scheme), _) => {
+    let table = match &method.scheme {
+        Scheme::RungeKutta(scheme) => with_extras(scheme.tableau.clone().into_table(), method),
+        Scheme::Multistep(scheme) => scheme.clone().into_table(),
+        Scheme::Rosenbrock(scheme) => {
             let mut arrays =
                 vec![Array::matrix("alpha", scheme.alpha.clone()), Array::matrix("gamma", scheme.gamma.clone())];
             let vectors =
@@ -36,14 +35,18 @@ pub(crate) fn standard_form(method: &Method) -> Result<Method> {
             arrays.extend(vectors.into_iter().filter_map(|(key, entries)| Some(Array::vector(key, entries?))));
             Table::new(Layout::Rosenbrock, arrays)
         }
-        _ => return Ok(method.clone()),
+        // These have only one form.
+        Scheme::LinearlyImplicit(_) | Scheme::Additive(_) => return Ok(method.clone()),
     };
+    if table.layout == method.table.layout {
+        return Ok(method.clone());
+    }
     derived(method, table, method.digits())
 }
 
 /// `table` with the method's `b_hat`, `c` and `b_dense`.
 fn with_extras(mut table: Table, method: &Method) -> Table {
-    if let Scheme::RungeKutta(scheme) = &method.scheme {
+    if let Some(scheme) = method.scheme.as_runge_kutta() {
         let vectors = [("b_hat", &scheme.b_hat), ("c", &scheme.c)];
         table
             .arrays
@@ -82,7 +85,10 @@ fn derived(method: &Method, table: Table, digits: Option<u32>) -> Result<Method>
     let most = method.table.digits_to_state(digits);
     for digits in (most.saturating_sub(MOST_DIGITS_LOST).max(2)..=most).rev() {
         let result = method.with_table(table.clone(), Precision::Stated(digits))?;
-        if survives(&result) {
+        let is_good = survives(&result);
+        // A property that was undecided for lack of time says nothing of the digits.
+        crate::number::budget::check();
+        if is_good {
             return Ok(result);
         }
     }
@@ -103,7 +109,7 @@ pub(crate) fn to_toml(method: &Method, claims: &[Claim]) -> Result<String> {
 /// The tableau at the precision that holds, and its optimal Shu–Osher form.
 pub(super) fn optimal_shu_osher(analysis: &Analysis, with_downwinding: bool) -> Result<(&Tableau, OptimalForm)> {
     analysis.method().as_runge_kutta("a Shu–Osher form")?;
-    let Scheme::RungeKutta(scheme) = analysis.scheme() else { unreachable!("checked above") };
+    let scheme = analysis.scheme().as_runge_kutta().expect("the same kind");
     let optimal = match with_downwinding {
         true => downwind::optimal_form(&scheme.tableau)?,
         false => shu_osher::optimal_form(&scheme.tableau).map_err(Swamped::error)?,

@@ -6,7 +6,8 @@ use super::chart::{Chart, Point, Style};
 use super::contour::Samples;
 use crate::analysis::{Analysis, Part};
 use crate::error::{Result, error};
-use crate::method::{Method, Scheme};
+use crate::method::views::Stability;
+use crate::method::{Method, Tableau};
 use crate::number::{Complex, Field, Number, Poly, Ring};
 
 type Z = Complex<f64>;
@@ -24,38 +25,40 @@ fn quotient(x: &Z, y: &Z) -> Z {
     x.over(y).unwrap_or(Z::real(f64::INFINITY))
 }
 
-/// `R(z)`, or for a multistep method the root of largest modulus.
+/// `R(z)`, or the root of largest modulus of the characteristic polynomial. The method must have a stability view.
 fn amplification(analysis: &Analysis) -> Function {
-    match analysis.scheme() {
-        Scheme::Multistep(method) => {
+    let by_polynomials = || -> Function {
+        let f = analysis.stability_function();
+        let (p, q) = (complex(&f.numerator), complex(&f.denominator));
+        Box::new(move |z| quotient(&p.at(z), &q.at(z)))
+    };
+    match analysis.scheme().views().stability().expect("an additive method is drawn by its parts") {
+        Stability::Characteristic(method) => {
             let (rho, sigma) = (complex(&method.rho()), complex(&method.sigma()));
             Box::new(move |z| {
-                (&rho - sigma.scaled(z))
-                    .float_roots()
-                    .into_iter()
-                    .max_by(|x, y| x.abs().total_cmp(&y.abs()))
-                    .unwrap_or(Z::real(f64::INFINITY))
+                let roots = (&rho - sigma.scaled(z)).float_roots();
+                roots.into_iter().max_by(|x, y| x.abs().total_cmp(&y.abs())).unwrap_or(Z::real(f64::INFINITY))
             })
         }
-        Scheme::RungeKutta(method)
-            if method.tableau.stages() > POLYNOMIAL_DEGREE && method.tableau.sequence().is_some() =>
-        {
-            let k = method.tableau.select(&method.tableau.sequence().expect("checked")).extended().map(Number::to_f64);
-            Box::new(move |z| {
-                let mut stages: Vec<Z> = Vec::with_capacity(k.height());
-                for (i, row) in k.rows().iter().enumerate() {
-                    let sum = stages.iter().zip(row).fold(Z::zero(), |sum, (y, a)| sum + y.map(|part| part * a));
-                    stages.push(quotient(&(Z::one() + z * sum), &(Z::one() - z.map(|part| part * row[i]))));
-                }
-                stages.pop().expect("the result")
-            })
-        }
-        _ => {
-            let f = analysis.stability_function();
-            let (p, q) = (complex(&f.numerator), complex(&f.denominator));
-            Box::new(move |z| quotient(&p.at(z), &q.at(z)))
-        }
+        Stability::Tableau(tableau) => match tableau.sequence() {
+            Some(sequence) if tableau.stages() > POLYNOMIAL_DEGREE => by_stages(&tableau.select(&sequence)),
+            _ => by_polynomials(),
+        },
+        Stability::Functions(_) => by_polynomials(),
     }
+}
+
+/// `Yᵢ = (1 + z Σ aᵢⱼ Yⱼ) / (1 - z aᵢᵢ)` over `j < i`, for a lower triangular tableau.
+fn by_stages(tableau: &Tableau) -> Function {
+    let k = tableau.extended().map(Number::to_f64);
+    Box::new(move |z| {
+        let mut stages: Vec<Z> = Vec::with_capacity(k.height());
+        for (i, row) in k.rows().iter().enumerate() {
+            let sum = stages.iter().zip(row).fold(Z::zero(), |sum, (y, a)| sum + y.map(|part| part * a));
+            stages.push(quotient(&(Z::one() + z * sum), &(Z::one() - z.map(|part| part * row[i]))));
+        }
+        stages.pop().expect("the result")
+    })
 }
 
 /// Each method with its name; an additive one stands for its two parts.
@@ -97,8 +100,7 @@ fn complex_plane(title: &str, window: [Point; 2]) -> Chart {
 /// The regions' boundaries, the first one shaded, each with the disc that its threshold guarantees.
 pub(super) fn stability(methods: &[Method]) -> Chart {
     let regions = each(methods, |analysis| {
-        let property =
-            if matches!(analysis.scheme(), Scheme::Multistep(_)) { "ssp_coefficient" } else { "threshold_factor" };
+        let property = if analysis.scheme().as_multistep().is_some() { "ssp_coefficient" } else { "threshold_factor" };
         let (f, radius) =
             (amplification(analysis), analysis.property(property).ok().and_then(|answer| answer.to_f64()));
         (move |(x, y): Point| f(&Z::new(x, y)).abs() - 1.0 - 1e-12, radius.filter(|&r| r > 0.0 && r.is_finite()))
@@ -143,7 +145,7 @@ pub(super) fn order_star(methods: &[Method]) -> Chart {
 /// The curves `ρ(ζ)/σ(ζ)`, `|ζ| = 1`, of multistep methods.
 pub(super) fn locus(methods: &[Method]) -> Result<Chart> {
     let curve = |method: &Method| {
-        let Scheme::Multistep(scheme) = &method.scheme else {
+        let Some(scheme) = method.scheme.as_multistep() else {
             return Err(error!("a boundary locus needs a multistep method, but {} is none", method.name)
                 .help("a stability region can be drawn for any method"));
         };
