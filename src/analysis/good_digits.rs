@@ -68,8 +68,11 @@ impl Subject<'_> {
 
         let order = order(written, &rule);
         let is_inferred = matches!(precision, Precision::Inferred(_));
-        let most =
-            if is_inferred && shown > DOUBLE_DIGITS + 1 && table.has_long_doubles() { DOUBLE_DIGITS } else { shown };
+        let most = if is_inferred && shown > DOUBLE_DIGITS + 1 && self.method.has_long_doubles() {
+            DOUBLE_DIGITS
+        } else {
+            shown
+        };
         // Stated digits hold each condition to that precision. All together may take one digit more.
         let is_as_stated = || {
             let jointly = || self.moved_by(shown.max(3) - 2).is_none_or(|it| !are_jointly_refuted(&it, order.order));

@@ -100,8 +100,12 @@ fn entries(methods: &[Method]) -> Result<Vec<Compared<Option<Coefficient>>>> {
     Ok(entries)
 }
 
-/// Exact numbers are compared exactly, other numbers by their intervals, and all else as it is written.
+/// Exact numbers are compared exactly, other numbers by their intervals, and all else as it is written. What is
+/// undecided differs from nothing.
 fn answers_differ(x: &Answer, y: &Answer) -> bool {
+    if [x, y].iter().any(|answer| answer.status() == crate::Status::Undecided) {
+        return false;
+    }
     let (Some(x_range), Some(y_range)) = (range(x), range(y)) else {
         return x.exact().unwrap_or_else(|| x.to_string()) != y.exact().unwrap_or_else(|| y.to_string());
     };

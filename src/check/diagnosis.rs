@@ -6,7 +6,7 @@ use super::{Judge, repair};
 use crate::analysis::Analysis;
 use crate::method::{Layout, Table};
 use crate::number::bisection::last_that_holds;
-use crate::number::{Matrix, Number, Ring};
+use crate::number::{Matrix, Number, Ring, budget};
 
 /// Below this many digits, or half of those shown, a table is not short of digits but wrong.
 const FEWEST_PASSING_DIGITS: u32 = 7;
@@ -20,7 +20,18 @@ pub(crate) struct Diagnosis {
     pub(crate) passing_digits: Option<u32>,
 }
 
-pub(super) fn diagnose(judge: &Judge, analysis: &Analysis, goals: &Goals) -> Diagnosis {
+/// A diagnosis that was cut short is dropped, since what was undecided for lack of time would count as evidence.
+pub(super) fn within_budget(judge: &Judge, analysis: &Analysis, goals: &Goals) -> Diagnosis {
+    match budget::attempt(|| diagnose(judge, analysis, goals)) {
+        Ok(diagnosis) if !budget::is_spent() => diagnosis,
+        _ => Diagnosis {
+            remarks: vec![format!("no cause was found before {}", budget::cause())],
+            ..Diagnosis::default()
+        },
+    }
+}
+
+fn diagnose(judge: &Judge, analysis: &Analysis, goals: &Goals) -> Diagnosis {
     let method = &analysis.method;
     let passes_at = |&digits: &u32| method.with_digits(digits).is_ok_and(|rounded| judge.passes(&rounded));
     let short_lengths = judge.source.short_decimal_lengths();

@@ -217,10 +217,7 @@ impl<'a> Judge<'a> {
         }
         let goals = Goals::of(&verdicts, &analysis);
         let Some(family) = family.filter(|_| passes) else {
-            return Ok((
-                verdicts,
-                budget::attempt(|| diagnosis::diagnose(self, &analysis, &goals)).unwrap_or_default(),
-            ));
+            return Ok((verdicts, diagnosis::within_budget(self, &analysis, &goals)));
         };
         let suspects = deep_slips::search(method, family, &goals);
         // A search that was cut short has not shown that there is no slip.

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::expression::{Expression, Node, Scalar, Scope, Term, check_field_degree};
-use super::precision::{DOUBLE_DIGITS, LONG_DECIMAL, Rounder, is_whole_number, last_place, long_fraction_digits};
+use super::precision::{
+    DOUBLE_DIGITS, LONG_DECIMAL, Rounder, are_long_doubles, is_whole_number, last_place, long_fraction_digits,
+};
 use super::table::{Layout, Table};
 use super::{Method, Precision};
 use crate::error::{Result, error};
@@ -237,6 +239,8 @@ impl Family {
         };
         let mut method = Method::new(&self.name, table, precision)?;
         method.source = self.source.clone();
+        method.is_from_long_doubles = matches!(precision, Precision::Inferred(digits) if digits > DOUBLE_DIGITS)
+            && are_long_doubles(self.decimals().into_iter().map(|(value, _)| value));
         Ok(method)
     }
 

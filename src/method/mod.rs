@@ -52,6 +52,8 @@ pub struct Method {
     pub(crate) table: Table,
     pub(crate) scheme: Scheme,
     pub(crate) precision: Precision,
+    /// Whether the decimals in its file are doubles with too many digits. Entries computed from them do not show it.
+    pub(crate) is_from_long_doubles: bool,
 }
 
 impl Method {
@@ -59,7 +61,14 @@ impl Method {
         if let Precision::Stated(digits) = precision {
             table = table.as_written().rounded(digits);
         }
-        Ok(Self { name: name.into(), source: None, scheme: Scheme::of(&table)?, table, precision })
+        Ok(Self {
+            name: name.into(),
+            source: None,
+            scheme: Scheme::of(&table)?,
+            table,
+            precision,
+            is_from_long_doubles: false,
+        })
     }
 
     /// The Runge–Kutta method with the exact Butcher matrix `a` and weights `b`. Short rows are padded
@@ -118,13 +127,19 @@ impl Method {
         self.with_table(self.table.clone(), Precision::stated(digits.into())?)
     }
 
+    /// Whether the table is one of binary doubles, printed with more digits than those have.
+    pub(crate) fn has_long_doubles(&self) -> bool {
+        self.is_from_long_doubles || self.table.has_long_doubles()
+    }
+
     /// The same coefficients, taken as exact.
     pub(crate) fn as_written(&self) -> Self {
         self.with_table(self.table.as_written(), Precision::Exact).expect("dropping errors keeps divisors")
     }
 
     pub(crate) fn with_table(&self, table: Table, precision: Precision) -> Result<Self> {
-        Ok(Self { source: self.source.clone(), ..Self::new(&self.name, table, precision)? })
+        let (source, is_from_long_doubles) = (self.source.clone(), self.is_from_long_doubles);
+        Ok(Self { source, is_from_long_doubles, ..Self::new(&self.name, table, precision)? })
     }
 
     /// The adjoint of a Runge–Kutta method: the inverse of its step of `-Δt`.

@@ -97,6 +97,19 @@ pub(crate) fn decimal_length(x: &Real) -> Option<(u32, i64)> {
     Some(((decimal::exponent(q) + 1 + places) as u32, -places))
 }
 
+/// Whether the decimals among `values` are binary doubles, printed with more digits than those have.
+pub(super) fn are_long_doubles<'a>(values: impl IntoIterator<Item = &'a Rational>) -> bool {
+    let mut any_long = false;
+    for q in values {
+        let Some((length, last_place)) = decimal_length(&q.clone().into()) else { continue };
+        if Magnitude::of(&(from_f64(to_f64(q)) - q)) > power(last_place) {
+            return false;
+        }
+        any_long |= length > DOUBLE_DIGITS + 1;
+    }
+    any_long
+}
+
 /// Gives the entries of one table their errors. Entries that are written alike stand for the same number.
 pub(crate) struct Rounder {
     digits: u32,
@@ -205,19 +218,9 @@ impl Table {
         }))
     }
 
-    /// Whether the decimals are binary doubles, printed with more digits than those have.
-    pub(crate) fn has_long_doubles(&self) -> bool {
-        let mut any_long = false;
-        for x in self.coefficients().filter(|x| !x.is_exact()) {
-            let (Some(q), Some((length, last_place))) = (x.value.as_rational(), decimal_length(&x.value)) else {
-                continue;
-            };
-            if Magnitude::of(&(from_f64(to_f64(q)) - q)) > power(last_place) {
-                return false;
-            }
-            any_long |= length > DOUBLE_DIGITS + 1;
-        }
-        any_long
+    /// Whether the entries are binary doubles, printed with more digits than those have.
+    pub(super) fn has_long_doubles(&self) -> bool {
+        are_long_doubles(self.coefficients().filter(|x| !x.is_exact()).filter_map(|x| x.value.as_rational()))
     }
 
     fn with_errors(&self, entry: impl Fn(&Number) -> Number) -> Self {

@@ -106,6 +106,11 @@ pub(crate) fn cause() -> &'static str {
     Budget::current().unwrap_or_default().cause()
 }
 
+/// Whether the budget of this thread has run out.
+pub(crate) fn is_spent() -> bool {
+    CURRENT.with_borrow(|budget| budget.as_ref().is_some_and(Budget::is_spent))
+}
+
 /// Runs `work` with `budget` as that of this thread.
 pub(crate) fn within<T>(budget: Option<&Budget>, work: impl FnOnce() -> T) -> T {
     struct Restore(Option<Budget>);

@@ -13,6 +13,34 @@ pub(crate) struct RationalFunction<T = Number> {
     pub(crate) denominator: Poly<T>,
 }
 
+/// Two polynomials that do not vanish at 0, each divided by their greatest common divisor.
+fn without_common_factors(p: &Poly<Number>, q: &Poly<Number>) -> Decided<[Poly<Number>; 2]> {
+    let mut pair = [p.clone(), q.clone()];
+    if p.degree() == 0 || q.degree() == 0 {
+        return Ok(pair);
+    }
+    let common = p.common_factor(q)?;
+    if common.degree() == 0 {
+        return Ok(pair);
+    } else if p.is_exact() && q.is_exact() {
+        return Ok([p.without_factor(&common)?, q.without_factor(&common)?]);
+    }
+    // A rounded polynomial seems to vanish on a wide zone around a multiple root. So only a factor of the square-free
+    // parts counts, and it is cancelled once in each round.
+    let square_free = |p: &Poly<Number>| {
+        let p = p.trimmed()?;
+        if p.degree() <= 1 { Ok(p) } else { p.without_factor(&p.common_factor(&p.derivative())?) }
+    };
+    while pair.iter().all(|p| p.degree() > 0) {
+        let common = square_free(&pair[0])?.common_factor(&square_free(&pair[1])?)?;
+        if common.degree() == 0 {
+            break;
+        }
+        pair = [pair[0].without_factor(&common)?, pair[1].without_factor(&common)?];
+    }
+    Ok(pair)
+}
+
 impl RationalFunction {
     /// `None` if the denominator vanishes.
     pub(crate) fn new(numerator: &Poly<Number>, denominator: &Poly<Number>) -> Option<Self> {
@@ -28,12 +56,8 @@ impl RationalFunction {
             return Some(Self::zero());
         }
         (numerator, denominator) = (numerator.lowered(shared_zeros), denominator.lowered(shared_zeros));
-        if numerator.degree() > 0 && denominator.degree() > 0 {
-            let common = numerator.common_factor(&denominator).ok().filter(|common| common.degree() > 0);
-            let divide = |p: &Poly<Number>| p.without_factor(common.as_ref()?).ok();
-            if let Some(reduced) = divide(&numerator).zip(divide(&denominator)) {
-                (numerator, denominator) = reduced;
-            }
+        if let Ok(reduced) = without_common_factors(&numerator, &denominator) {
+            [numerator, denominator] = reduced;
         }
         let lowest = denominator.coefficient(denominator.valuation()?);
         let Some(scale) = lowest.inverse() else { return Some(Self { numerator, denominator }) };

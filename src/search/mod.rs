@@ -27,7 +27,7 @@ pub use sweep::{Grid, Row, Sweep, SweepOptions, TableFormat};
 
 use crate::error::{Result, error};
 use crate::format::source::Source;
-use crate::number::Real;
+use crate::number::{Real, budget};
 
 /// An optimisation or a design that is ready to run.
 ///
@@ -100,12 +100,17 @@ impl Search {
 
     fn conclude(&self, results: &[Json]) -> Result<Finding> {
         if results.is_empty() && self.units() > 0 {
-            crate::number::budget::check();
+            budget::check();
         }
         match &self.0 {
             Task::Optimization(job) => job.finish(results),
             Task::Multistart(job) => job::wind_up(|| job.finish(results)),
-            Task::Direct(design) => design.solve(),
+            Task::Direct(design) => {
+                let finding = design.solve();
+                // Properties that were undecided for lack of time would be missing from its claims.
+                budget::check();
+                finding
+            }
         }
     }
 }

@@ -228,3 +228,23 @@ fn forms_and_certificates_of_rounded_tables_hold() {
     let doubles = method(&Template::of("rkc2:5").written(Spelling::Doubles));
     assert!(kutta::verify(&kutta::certify(&doubles).unwrap()).unwrap().contains("order 2"));
 }
+
+#[test]
+fn a_zero_near_a_multiple_pole_does_not_cancel_it() {
+    // With the fractions that these stand for, R has a triple pole at 7/6 and a zero 2e-4 from it.
+    let text = "kind = 'rosenbrock'\nalpha = [[], ['1.0000000e0'], ['6.6666667e-1', '-2.2222222e-1']]\n\
+        gamma = [['8.5714286e-1'], ['9.0909091e-2', '8.5714286e-1'], ['-1.8181818e-1', '8.3333333e-1', '8.5714286e-1']]\n\
+        b = ['6.3626364e-1', '3.6363636e-1', '1.0000000e-4']";
+    let function = kutta::Analysis::new(&method(text)).property("stability_function").unwrap().to_string();
+    assert_eq!(function.matches("z^3").count(), 2, "{function}");
+}
+
+#[test]
+fn long_doubles_are_known_inside_expressions() {
+    // The doubles nearest to 2/3 and 4/7. The only condition of order 2 is b′(0)·e + b·c = -1 + 8/7 - 5/9 + 2/3 = 16/63.
+    let text = "kind = 'linearly-implicit'\nA = [[], ['0.66666666666666662966/(1 - 0.57142857142857139685*z)^2']]\n\
+        b = ['-z/(1 - 0.57142857142857139685*z)^2', '(1 - 0.55555555555555558023*z)/(1 - 0.57142857142857139685*z)^2']";
+    let norm = kutta::Analysis::new(&method(text)).property("error_norm").unwrap();
+    assert!(norm.uncertainty().unwrap() > 1e-16);
+    assert!((norm.to_f64().unwrap() - (0.5 - 16.0 / 63.0)).abs() <= norm.uncertainty().unwrap());
+}

@@ -68,3 +68,44 @@ fn a_cancelled_search_gives_its_best_so_far() {
     let none = Budget::with_time_limit(Duration::ZERO).run(|| search.run(&Control::default()));
     assert!(none.unwrap_err().is_out_of_budget());
 }
+
+/// Runs `job` again and again, each time cancelled from another thread once it has done more work.
+fn cut_at_many_points<T>(job: impl Fn() -> kutta::Result<T>) -> Vec<T> {
+    const CUTS: u64 = 24;
+    let whole = kutta::Budget::unlimited();
+    whole.run(&job).unwrap();
+    let cut = |work: u64| {
+        let budget = kutta::Budget::unlimited();
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while budget.work() < work && !budget.is_cancelled() {
+                    std::thread::yield_now();
+                }
+                budget.cancel();
+            });
+            let result = budget.run(&job).ok();
+            budget.cancel();
+            result
+        })
+    };
+    (0..=CUTS).filter_map(|k| cut(whole.work() * k / CUTS)).collect()
+}
+
+#[test]
+fn a_check_that_is_cut_short_passes_no_false_claim() {
+    // The angle of BDF6 is 17.8398 degrees to four places, and below 17.84.
+    let method = kutta::load("bdf:6").unwrap().with_digits(16).unwrap();
+    let reports = cut_at_many_points(|| method.check(&["stability_angle>=17.84"]));
+    assert!(!reports.is_empty() && reports.iter().all(|report| !report.passed()));
+}
+
+#[test]
+fn a_diagnosis_that_is_cut_short_says_so() {
+    // The classical method, but for its last weight.
+    let text = "kind = 'runge-kutta'\nA = [[], ['1/2'], [0, '1/2'], [0, 0, 1]]\nb = ['1/6', '1/3', '1/3', '1/5']";
+    let method = kutta::Method::from_toml(text).unwrap();
+    for report in cut_at_many_points(|| method.check(&["order=4"])) {
+        let text = report.to_string();
+        assert!(text.contains("suspect: b[4]") || text.contains("the work was interrupted"), "{text}");
+    }
+}

@@ -10,7 +10,6 @@
 use super::series::{Pole, Signs, poles, signs_given};
 use crate::analysis::answer::{Answer, Value};
 use crate::number::bisection::Bracket;
-use crate::number::budget;
 use crate::number::rational::power_of_two;
 use crate::number::{Complex, Number, Poly, Rational, RationalFunction, Real, Ring};
 
@@ -64,7 +63,7 @@ impl GeneratingFunction {
                 }
             };
             if bracket.narrow(width, holds).is_err() {
-                return Answer::from(Value::Between(bracket.lo, bracket.hi)).because(budget::cause());
+                return Value::Between(bracket.lo, bracket.hi).into();
             }
             if let Some(Signs::Negative(n)) = failure
                 && tried_term != Some(n)

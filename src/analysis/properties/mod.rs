@@ -8,10 +8,10 @@ pub(crate) use table::PROPERTIES;
 
 use super::family::OfFamily;
 use super::floats::InFloats;
-use super::{Analysis, Answer, Part};
+use super::{Analysis, Answer, Part, Status};
 use crate::method::views::Stability;
 use crate::method::{Multistep, RungeKutta, Scheme};
-use crate::number::{Decided, Number, RationalFunction};
+use crate::number::{Decided, Number, RationalFunction, budget};
 
 pub(crate) struct Property {
     /// The name in reports, JSON, claims and flags.
@@ -94,6 +94,10 @@ impl Property {
             Some(answer) => answer.unwrap_or_else(Answer::from),
             None => Answer::missing(format!("it is not defined for the kind {}", analysis.method.kind())),
         };
+        // Bounds that were cut short are not as narrow as the table allows, so they must not pass for a rounded value.
+        if answer.status == Status::Bounded && budget::is_spent() {
+            return answer.because(budget::cause());
+        }
         if self.sets_status { answer } else { analysis.at_precision(answer) }
     }
 }
