@@ -13,7 +13,7 @@ pub(crate) struct RationalFunction<T = Number> {
     pub(crate) denominator: Poly<T>,
 }
 
-/// Two polynomials that do not vanish at 0, each divided by their greatest common divisor.
+/// Two polynomials that do not both vanish at 0, each divided by their greatest common divisor.
 fn without_common_factors(p: &Poly<Number>, q: &Poly<Number>) -> Decided<[Poly<Number>; 2]> {
     let mut pair = [p.clone(), q.clone()];
     if p.degree() == 0 || q.degree() == 0 {
@@ -29,6 +29,7 @@ fn without_common_factors(p: &Poly<Number>, q: &Poly<Number>) -> Decided<[Poly<N
     // parts counts, and it is cancelled once in each round.
     let square_free = |p: &Poly<Number>| {
         let p = p.trimmed()?;
+        let p = p.lowered(p.valuation().ok_or(Swamped)?);
         if p.degree() <= 1 { Ok(p) } else { p.without_factor(&p.common_factor(&p.derivative())?) }
     };
     while pair.iter().all(|p| p.degree() > 0) {

@@ -248,3 +248,10 @@ fn long_doubles_are_known_inside_expressions() {
     assert!(norm.uncertainty().unwrap() > 1e-16);
     assert!((norm.to_f64().unwrap() - (0.5 - 16.0 / 63.0)).abs() <= norm.uncertainty().unwrap());
 }
+
+#[test]
+fn a_small_true_failure_of_a_short_table_is_not_taken_for_a_lack_of_digits() {
+    // The weights are 20000/40003, 3/40003 and 20000/40003, so b·c misses 1/2 by 3/80006.
+    let text = "kind = 'runge-kutta'\nA = [[], [1], [1]]\nb = ['4.9996250e-1', '7.4994375e-5', '4.9996250e-1']";
+    assert_eq!(kutta::Analysis::new(&method(text)).classical_order(), Some(1));
+}

@@ -17,7 +17,8 @@ use crate::number::{Decided, Magnitude, Number, Real, Ring, Swamped, budget};
 
 /// A residual from `10^(-digits/2)` on is a failure, where no table counts as having more digits than this.
 const TOLERANCE_DIGITS: u32 = 20;
-/// Where the digits are stated, a residual from 10 to this power on is a failure however few they are.
+/// A residual from 10 to this power on is a failure however few the digits are; and the same where they are stated.
+const INFERRED_TOLERANCE: i64 = -5;
 const STATED_TOLERANCE: i64 = -7;
 /// The least ratio of a failure to the residuals that come from a lack of digits.
 const GAP: i64 = 1000;
@@ -95,10 +96,8 @@ impl Rule {
         let power = |exponent: i64| Magnitude::of(&power_of_ten(exponent));
         let counted = i64::from(digits.unwrap_or(TOLERANCE_DIGITS).min(TOLERANCE_DIGITS));
         let clearance = power(counted).sqrt().sqrt().min(Magnitude::int(CLEARANCE));
-        let mut tolerance = power(-counted).sqrt();
-        if let Precision::Stated(_) = precision {
-            tolerance = tolerance.min(power(STATED_TOLERANCE));
-        }
+        let most = if matches!(precision, Precision::Stated(_)) { STATED_TOLERANCE } else { INFERRED_TOLERANCE };
+        let tolerance = power(-counted).sqrt().min(power(most));
         Self { digits, tolerance, clearance }
     }
 
