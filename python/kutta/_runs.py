@@ -101,11 +101,39 @@ def run(
     return {**json.loads(report), "positions": positions, "solution": solution}
 
 
-class Picture:
-    """A picture, which a notebook shows."""
+def _read_flags(words: Sequence[str]) -> tuple[str, Settings]:
+    """The kind of picture and its options, from the words of a `kutta plot` command line."""
+    kinds: list[str] = []
+    values: dict[str, list[str]] = {}
+    rest = iter(words)
+    for word in rest:
+        if not word.startswith("--"):
+            kinds.append(word)
+            continue
+        flag, equals, value = word[2:].partition("=")
+        key = flag.replace("-", "_")
+        if not equals:
+            value = "true" if _OF_PICTURES.get(key) is bool else next(rest, "")
+        values.setdefault(key, []).append(value)
+    if len(kinds) != 1:
+        raise _core.KuttaError(f"expected one kind of picture, but found {len(kinds)}")
+    options = {key: texts if len(texts) > 1 else texts[0] for key, texts in values.items()}
+    return kinds[0], _settings(options, _OF_PICTURES)
 
-    def __init__(self, what: str, methods: Sequence[MethodLike], settings: Settings, time_limit: float | None) -> None:
-        self._what, self._settings, self._time_limit = what, settings, time_limit
+
+class Picture:
+    """A picture, which a notebook shows. `flags` are its kind and options, as `kutta plot` takes them."""
+
+    def __init__(
+        self,
+        methods: Sequence[MethodLike],
+        flags: list[str],
+        *,
+        _typed: Settings | None = None,
+        time_limit: float | None = None,
+    ) -> None:
+        self._what, settings = _read_flags(flags)
+        self._settings, self._time_limit = _typed or settings, time_limit
         self._methods = [load(method) for method in methods]
         self.svg = self._render(as_png=False).decode()
 
@@ -126,4 +154,4 @@ class Picture:
 
 def plot(what: str, *methods: MethodLike, time_limit: float | None = None, **options: Any) -> Picture:
     """`stability`, `order-star`, `locus`, `sweep`, `solution`, `convergence` or `work-precision`."""
-    return Picture(what, methods, _settings(options, _OF_PICTURES), time_limit)
+    return Picture(methods, [what], _typed=_settings(options, _OF_PICTURES), time_limit=time_limit)

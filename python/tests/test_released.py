@@ -105,3 +105,9 @@ def test_results_keep_their_attributes():
     assert all(hasattr(finding, name) for name in ["parameters", "properties", "upper_bound", "fields"])
 
     assert "<svg" in kutta.plot("stability", "rk32").svg
+
+
+def test_a_picture_still_takes_flags():
+    flags = ["convergence", "--problem", "oscillator", "--steps=10", "--steps=20,40"]
+    expected = kutta.plot("convergence", "rk4", problem="oscillator", steps=[10, 20, 40])
+    assert kutta.Picture(["rk4"], flags).svg == expected.svg
