@@ -1,6 +1,7 @@
 """Every public name and signature of release 0.1.0 must go on working. These tables never change."""
 
 import inspect
+import re
 from functools import reduce
 from inspect import Parameter
 
@@ -110,4 +111,6 @@ def test_results_keep_their_attributes():
 def test_a_picture_still_takes_flags():
     flags = ["convergence", "--problem", "oscillator", "--steps=10", "--steps=20,40"]
     expected = kutta.plot("convergence", "rk4", problem="oscillator", steps=[10, 20, 40])
-    assert kutta.Picture(["rk4"], flags).svg == expected.svg
+    # Each drawing numbers its clip paths anew.
+    found, wanted = (re.sub(r"clip-\d+", "", it.svg) for it in [kutta.Picture(["rk4"], flags), expected])
+    assert found == wanted
