@@ -216,6 +216,11 @@ impl Answer {
         note.into_iter().fold(self, Self::because)
     }
 
+    /// An order, or 1 for yes and 0 for no, so that a better answer is a greater one.
+    pub(crate) fn level(&self) -> Option<f64> {
+        self.as_bool().map(f64::from).or(self.to_f64())
+    }
+
     /// What is proved of an answer that is a threshold.
     pub(crate) fn threshold(&self) -> Threshold {
         match &self.value {

@@ -94,7 +94,7 @@ impl Analysis {
     }
 
     /// The part that the prefixes of a property's name lead to, or why there is none.
-    fn part_named(&self, name: &str) -> std::result::Result<&Self, &'static str> {
+    pub(crate) fn part_named(&self, name: &str) -> std::result::Result<&Self, &'static str> {
         let mut analysis = self;
         for part in Part::path(name).0 {
             analysis = analysis.part(part).ok_or(match part {
@@ -203,7 +203,6 @@ impl Analysis {
     /// An order, or a yes or no, that rests on entries which the main order conditions say nothing about, such as
     /// the nodes. Those may have fewer good digits than the others, as long as they have enough.
     fn with_own_digits(&self, answer: impl Fn(&Scheme) -> Decided<Answer>) -> Decided<Answer> {
-        let level = |answer: &Answer| answer.as_bool().map(f64::from).or(answer.to_f64());
         let found = answer(self.scheme())?;
         let precision = self.method.precision;
         let (Some(required), Some(most)) = (precision.required(), self.digits().or(precision.shown())) else {
@@ -213,8 +212,8 @@ impl Analysis {
             return Ok(found);
         }
         let lenient = self.subject().moved_by(required).and_then(|scheme| answer(&scheme).ok());
-        let Some(lenient) = lenient.filter(|lenient| level(lenient) > level(&found)) else { return Ok(found) };
-        let holds = |scheme: &Scheme| answer(scheme).is_ok_and(|answer| level(&answer) >= level(&lenient));
+        let Some(lenient) = lenient.filter(|lenient| lenient.level() > found.level()) else { return Ok(found) };
+        let holds = |scheme: &Scheme| answer(scheme).is_ok_and(|answer| answer.level() >= lenient.level());
         let good = self.subject().good_digits(required, most - 1, holds);
         let is_short = precision.shown().is_some_and(|shown| good + 1 < shown);
         Ok(lenient.of_rounded_table(is_short.then_some(good)))

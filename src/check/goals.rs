@@ -36,12 +36,8 @@ impl Goals {
     }
 
     fn add(&mut self, property: &str, statement: &Statement, whole: &Analysis) {
-        let (mut path, mut name, mut analysis) = (Vec::new(), property, whole);
-        while let Some((part, rest)) = Part::split(name) {
-            let Some(inner) = analysis.part(part) else { return };
-            path.push(part);
-            (name, analysis) = (rest, inner);
-        }
+        let (path, name) = Part::path(property);
+        let Ok(analysis) = whole.part_named(property) else { return };
         let all = |quantity| Equality::all(&path, quantity);
         let least = statement.least_count().map(|count| count.min(HIGHEST_ORDER));
         let equalities = match (name, least, statement) {
@@ -88,9 +84,8 @@ impl Goals {
     pub(super) fn are_met(&self, method: &Method, to_all_digits: bool) -> bool {
         let analysis = Analysis::new(method);
         let reaches = |answer: Answer, least: usize| {
-            let value = answer.as_bool().map(f64::from).or(answer.to_f64());
             let has_digits = if to_all_digits { answer.digits.is_none() } else { answer.has_enough_digits(method) };
-            has_digits && value >= Some(least as f64)
+            has_digits && answer.level() >= Some(least as f64)
         };
         let is_met =
             |(name, least): &(String, usize)| analysis.property(name).is_ok_and(|answer| reaches(answer, *least));

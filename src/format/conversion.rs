@@ -71,8 +71,7 @@ fn derived(method: &Method, table: Table, digits: Option<u32>) -> Result<Method>
     };
     let (table, before) = (table.map(shorten), Analysis::new(method));
     let holds = |analysis: &Analysis, name: &str| {
-        let answer = analysis.property(name).ok().filter(|answer| answer.digits.is_none())?;
-        answer.as_bool().map(f64::from).or(answer.to_f64())
+        analysis.property(name).ok().filter(|answer| answer.digits.is_none())?.level()
     };
     let survives = |result: &Method| {
         let after = Analysis::new(result);
